@@ -1,0 +1,172 @@
+//! One channel, carrying out its commands cycle by cycle.
+
+mod commands;
+mod travel;
+
+use proveout_dialects::{Memory, Program, Setup};
+use proveout_source::Place;
+use travel::Travel;
+
+use crate::coordination::{Resource, Shared, Wait};
+use crate::inbox::{Inbox, Item};
+use crate::segment::GeometryAxes;
+use crate::{Feedback, STANDSTILL_RPM};
+
+/// How many moves the path plans over, and how many commands that take no time one cycle may hold.
+const LOOK_AHEAD: usize = 200;
+
+/// What a channel spends a cycle on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Activity {
+    /// Any move at a feed.
+    Cutting,
+    Rapid,
+    Dwell,
+    ToolChange,
+    /// For another channel.
+    Waiting,
+    /// Spindles running up, M functions, and blocks that only stop.
+    Machine,
+}
+
+impl Activity {
+    pub const ALL: [Self; 6] =
+        [Self::Cutting, Self::Rapid, Self::Dwell, Self::ToolChange, Self::Waiting, Self::Machine];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cutting => "cutting",
+            Self::Rapid => "rapid",
+            Self::Dwell => "dwell",
+            Self::ToolChange => "tool change",
+            Self::Waiting => "waiting",
+            Self::Machine => "machine",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ChannelStatus {
+    /// In the last cycle. `None` if no program ran.
+    pub activity: Option<Activity>,
+    /// The last cycle in which a program ran.
+    pub last_tick: u64,
+    pub message: String,
+    ticks_by_activity: [u64; Activity::ALL.len()],
+}
+
+impl ChannelStatus {
+    pub fn ticks_spent(&self, activity: Activity) -> u64 {
+        self.ticks_by_activity[activity as usize]
+    }
+}
+
+pub(crate) struct Channel {
+    pub status: ChannelStatus,
+    /// What holds it up, as of the last cycle.
+    pub wait: Option<Wait>,
+    /// Where its program was found to repeat for ever.
+    pub endless: Option<Place>,
+    setup: Setup,
+    geometry: GeometryAxes,
+    /// Away with the interpreter while a program runs.
+    memory: Option<Memory>,
+    inbox: Option<Inbox>,
+    task: Task,
+    /// Commands that wait for the next move to begin, or for the path to end.
+    in_passing: Vec<Item>,
+    feed_limit_reported: bool,
+}
+
+enum Task {
+    Ready,
+    Travel(Box<Travel>),
+    Pause {
+        ticks: u64,
+        activity: Activity,
+    },
+    CountTurns {
+        spindle: usize,
+        left: f64,
+    },
+    Index {
+        turret: usize,
+    },
+    /// Until the control ends `wait`.
+    Wait,
+}
+
+impl Channel {
+    pub fn new(setup: Setup) -> Self {
+        Self {
+            status: ChannelStatus::default(),
+            wait: None,
+            endless: None,
+            geometry: setup.machine.geometry_axes(setup.channel),
+            memory: None,
+            setup,
+            inbox: None,
+            task: Task::Ready,
+            in_passing: Vec::new(),
+            feed_limit_reported: false,
+        }
+    }
+
+    pub fn start(&mut self, program: Program, shared: &mut Shared) {
+        let index = self.setup.channel;
+        (shared.peers[index].running, shared.peers[index].place) = (true, Some(program.start()));
+        if self.geometry.into_iter().flatten().all(|axis| shared.take(Resource::Axis(axis), index)) {
+            let mut memory = self.memory.take().unwrap_or_else(|| Memory::at_power_on(&shared.machine));
+            memory.positions = shared.setpoints.axes.iter().map(|axis| axis.position).collect();
+            self.inbox = Some(Inbox::open(program, self.setup.clone(), memory));
+        }
+    }
+
+    pub fn tick(&mut self, shared: &mut Shared, feedback: &Feedback) {
+        self.status.activity = self
+            .inbox
+            .is_some()
+            .then(|| (0..LOOK_AHEAD).find_map(|_| self.work(shared, feedback)).unwrap_or(Activity::Machine));
+        if let Some(activity) = self.status.activity {
+            self.status.ticks_by_activity[activity as usize] += 1;
+            self.status.last_tick = shared.ticks;
+        }
+    }
+
+    pub fn end_wait(&mut self) {
+        self.wait = None;
+        if matches!(self.task, Task::Wait) {
+            self.task = Task::Ready;
+        }
+    }
+
+    /// `None` if the cycle is not used up yet.
+    fn work(&mut self, shared: &mut Shared, feedback: &Feedback) -> Option<Activity> {
+        let (activity, task) = match std::mem::replace(&mut self.task, Task::Ready) {
+            Task::Ready => return self.begin_next(shared),
+            Task::Wait => (Activity::Waiting, Task::Wait),
+            Task::Travel(mut travel) => (self.travel(&mut travel, shared, feedback)?, Task::Travel(travel)),
+            Task::Pause { ticks, activity } => (activity, Task::Pause { ticks: ticks.checked_sub(1)?, activity }),
+            Task::CountTurns { left, .. } if left <= 0.0 => return None,
+            Task::CountTurns { spindle, left } => {
+                let turns = feedback.spindle_rpm[spindle].abs() / 60.0 * shared.machine.ipo_cycle;
+                let activity =
+                    if self.waits_for_spindle(spindle, shared, feedback) { Activity::Waiting } else { Activity::Dwell };
+                (activity, Task::CountTurns { spindle, left: left - turns })
+            }
+            Task::Index { turret } if shared.setpoints.turrets[turret].working_station().is_some() => return None,
+            Task::Index { turret } => (Activity::ToolChange, Task::Index { turret }),
+        };
+        if activity != Activity::Waiting {
+            shared.last_busy_tick = shared.ticks;
+        }
+        self.task = task;
+        Some(activity)
+    }
+
+    fn waits_for_spindle(&mut self, spindle: usize, shared: &Shared, feedback: &Feedback) -> bool {
+        let stands = feedback.spindle_rpm[spindle].abs() < STANDSTILL_RPM;
+        self.wait = Some(Wait::Spindle(spindle)).filter(|wait| stands && !shared.is_over(wait));
+        self.wait.is_some()
+    }
+}

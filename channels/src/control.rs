@@ -1,0 +1,163 @@
+//! All channels under one clock.
+
+use std::sync::Arc;
+
+use proveout_dialects::{Command, Program, Setup};
+use proveout_machines::Machine;
+use proveout_source::{At, Finding, Kind};
+
+use crate::channel::Channel;
+use crate::coordination::{Peer, Shared, Wait};
+use crate::{ChannelStatus, Feedback, Setpoints};
+
+const DEFAULT_MAX_SECONDS: f64 = 24.0 * 3600.0;
+/// Blocks that keep running for this long while no channel moves or dwells will never end.
+const MOST_IDLE_SECONDS: f64 = 20.0;
+
+pub struct Control {
+    channels: Vec<Channel>,
+    shared: Shared,
+    max_seconds: Option<f64>,
+    has_come_to_rest: bool,
+}
+
+impl Control {
+    /// Takes every channel of the machine, and starts those that have a program. With `max_seconds`, programs that
+    /// are known to repeat for ever still run until then.
+    pub fn new(machine: Arc<Machine>, channels: Vec<(Setup, Option<Program>)>, max_seconds: Option<f64>) -> Self {
+        let (channels, peers): (Vec<Channel>, Vec<Peer>) = channels
+            .into_iter()
+            .map(|(setup, selected)| (Channel::new(setup), Peer { selected, ..Peer::default() }))
+            .unzip();
+        let setpoints = Setpoints::at_home(&machine);
+        let (starts, findings) = (Vec::new(), Vec::new());
+        let shared = Shared { machine, setpoints, peers, ticks: 0, last_busy_tick: 0, starts, findings, halted: false };
+        let mut control = Self { channels, shared, max_seconds, has_come_to_rest: false };
+        for (index, channel) in control.channels.iter_mut().enumerate() {
+            if let Some(program) = control.shared.peers[index].selected.clone() {
+                channel.start(program, &mut control.shared);
+            }
+        }
+        control
+    }
+
+    /// Computes the setpoints for the end of the next cycle.
+    pub fn tick(&mut self, feedback: &Feedback) {
+        self.shared.ticks += 1;
+        self.shared.setpoints.m_functions.clear();
+        for channel in &mut self.channels {
+            channel.tick(&mut self.shared, feedback);
+        }
+        let Shared { machine, setpoints, .. } = &mut self.shared;
+        setpoints
+            .spindles
+            .iter_mut()
+            .zip(&machine.spindles)
+            .for_each(|(spindle, data)| spindle.advance(data, machine.ipo_cycle));
+        setpoints
+            .turrets
+            .iter_mut()
+            .zip(&machine.turrets)
+            .for_each(|(turret, data)| turret.advance(data, machine.ipo_cycle));
+        self.start_channels();
+        self.end_waits();
+        if self.shared.peers.iter().all(|peer| !peer.running) {
+            self.has_come_to_rest = self.axes_are_in_position(feedback);
+        } else if !self.shared.halted {
+            self.watch_for_no_end();
+        }
+    }
+
+    pub fn setpoints(&self) -> &Setpoints {
+        &self.shared.setpoints
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.shared.ticks
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.shared.seconds()
+    }
+
+    /// Every program has ended and the axes have arrived, or an alarm has stopped them.
+    pub fn has_ended(&self) -> bool {
+        self.shared.halted || self.has_come_to_rest
+    }
+
+    pub fn status(&self, channel: usize) -> &ChannelStatus {
+        &self.channels[channel].status
+    }
+
+    /// The block that is running, or the last that ran.
+    pub fn at(&self, channel: usize) -> Option<At> {
+        self.shared.at(channel)
+    }
+
+    /// What the channel waits for, in words.
+    pub fn wait(&self, channel: usize) -> Option<String> {
+        self.channels[channel].wait.as_ref().map(|wait| self.shared.describe(wait))
+    }
+
+    pub fn take_findings(&mut self) -> Vec<Finding> {
+        std::mem::take(&mut self.shared.findings)
+    }
+
+    fn axes_are_in_position(&self, feedback: &Feedback) -> bool {
+        let mut axes = self.shared.machine.axes.iter().zip(&self.shared.setpoints.axes).zip(&feedback.axis_positions);
+        axes.all(|((axis, setpoint), actual)| (setpoint.position - actual).abs() <= axis.exact_stop_fine)
+    }
+
+    fn start_channels(&mut self) {
+        for (index, at) in std::mem::take(&mut self.shared.starts) {
+            let obstacle = match &self.shared.peers[index] {
+                Peer { running: true, .. } => "it is running",
+                Peer { selected: None, .. } => "no program is selected in it",
+                Peer { selected: Some(program), .. } => {
+                    self.channels[index].start(program.clone(), &mut self.shared);
+                    continue;
+                }
+            };
+            self.shared.alarm(Kind::Program, format!("channel {} can't be started: {obstacle}", index + 1), [at]);
+        }
+    }
+
+    /// All waits are judged before any mark is cleared, or the first channel to go would strand the others.
+    fn end_waits(&mut self) {
+        let is_over = |&index: &usize| self.channels[index].wait.as_ref().is_some_and(|wait| self.shared.is_over(wait));
+        for index in (0..self.channels.len()).filter(is_over).collect::<Vec<usize>>() {
+            if let Some(Wait::Mark { mark, .. }) = self.channels[index].wait {
+                self.shared.peers[index].marks &= !(1 << mark);
+            }
+            self.channels[index].end_wait();
+        }
+    }
+
+    fn watch_for_no_end(&mut self) {
+        let Self { channels, shared, max_seconds, .. } = self;
+        let running = (0..channels.len()).filter(|&index| shared.peers[index].running);
+        let blocks = || running.clone().filter_map(|index| shared.at(index)).collect::<Vec<At>>();
+        let limit = max_seconds.unwrap_or(DEFAULT_MAX_SECONDS);
+        let (kind, message, at) = if running.clone().all(|index| channels[index].wait.is_some()) {
+            let wait_of = |index: usize| {
+                Some(format!("channel {} waits for {}", index + 1, shared.describe(channels[index].wait.as_ref()?)))
+            };
+            (Kind::Deadlock, running.clone().filter_map(wait_of).collect::<Vec<_>>().join("; "), blocks())
+        } else if max_seconds.is_none() && running.clone().all(|index| channels[index].endless.is_some()) {
+            let loop_of = |channel: usize| Some(At { channel, place: channels[channel].endless.clone()? });
+            let message = format!("{} (--max-time runs it for a given time)", Command::ENDLESS_MESSAGE);
+            (Kind::Runaway, message, running.clone().filter_map(loop_of).collect())
+        } else if (shared.ticks - shared.last_busy_tick) as f64 * shared.machine.ipo_cycle > MOST_IDLE_SECONDS {
+            (
+                Kind::Runaway,
+                format!("blocks have run for {MOST_IDLE_SECONDS} s while no channel moved or dwelt"),
+                blocks(),
+            )
+        } else if shared.seconds() >= limit {
+            (Kind::Runaway, format!("the job has not ended after {limit} s (--max-time sets this limit)"), blocks())
+        } else {
+            return;
+        };
+        shared.alarm(kind, message, at);
+    }
+}

@@ -1,0 +1,96 @@
+//! A channel's interpreter on its own thread, seen from the clock as a queue that is never empty by chance.
+
+use std::collections::VecDeque;
+use std::thread::{self, JoinHandle};
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+use proveout_dialects::{Alarm, Command, Host, Memory, Program, Query, Setup, Stop, interpret};
+use proveout_source::{Kind, Place};
+
+/// How far an interpreter may run ahead of the look-ahead.
+const QUEUE_LENGTH: usize = 256;
+const STACK_BYTES: usize = 16 << 20;
+
+pub(crate) struct Item {
+    pub content: Content,
+    pub place: Place,
+}
+
+pub(crate) enum Content {
+    Command(Command),
+    Query(Query),
+}
+
+impl Item {
+    /// The interpreter sends nothing after it, at least until it is answered.
+    fn is_barrier(&self) -> bool {
+        matches!(self.content, Content::Query(_) | Content::Command(Command::End | Command::Fault(_)))
+    }
+}
+
+pub(crate) struct Inbox {
+    seen: VecDeque<Item>,
+    items: Receiver<Item>,
+    answers: Sender<f64>,
+    worker: Option<JoinHandle<Memory>>,
+    start: Place,
+}
+
+impl Inbox {
+    pub fn open(program: Program, setup: Setup, mut memory: Memory) -> Self {
+        let ((item_sender, items), (answers, answer_receiver)) = (bounded(QUEUE_LENGTH), bounded(1));
+        let start = program.start();
+        let builder = thread::Builder::new().name(format!("channel {}", setup.channel + 1)).stack_size(STACK_BYTES);
+        let worker = builder.spawn(move || {
+            interpret(&program, &setup, &mut memory, &mut Link { items: item_sender, answers: answer_receiver });
+            memory
+        });
+        Self { seen: VecDeque::new(), items, answers, worker: worker.ok(), start }
+    }
+
+    /// Blocks until the interpreter has got that far. `None` beyond a question or the program's end.
+    pub fn peek(&mut self, index: usize) -> Option<&Item> {
+        while self.seen.len() <= index && !self.seen.back().is_some_and(Item::is_barrier) {
+            let item = self.receive();
+            self.seen.push_back(item);
+        }
+        self.seen.get(index)
+    }
+
+    pub fn take(&mut self) -> Item {
+        self.seen.pop_front().unwrap_or_else(|| self.receive())
+    }
+
+    pub fn answer(&self, position: f64) {
+        // If the interpreter is gone, the next `receive` says so.
+        let _ = self.answers.send(position);
+    }
+
+    /// To be called after the program's end.
+    pub fn close(self) -> Option<Memory> {
+        self.worker?.join().ok()
+    }
+
+    fn receive(&self) -> Item {
+        self.items.recv().unwrap_or_else(|_| {
+            let alarm = Alarm::new(Kind::Program, "the interpreter's thread failed: this is a fault in proveout");
+            Item { content: Content::Command(Command::Fault(alarm)), place: self.start.clone() }
+        })
+    }
+}
+
+struct Link {
+    items: Sender<Item>,
+    answers: Receiver<f64>,
+}
+
+impl Host for Link {
+    fn emit(&mut self, command: Command, place: Place) -> Result<(), Stop> {
+        self.items.send(Item { content: Content::Command(command), place }).map_err(|_| Stop::Cancelled)
+    }
+
+    fn ask(&mut self, query: Query, place: Place) -> Result<f64, Stop> {
+        self.items.send(Item { content: Content::Query(query), place }).map_err(|_| Stop::Cancelled)?;
+        self.answers.recv().map_err(|_| Stop::Cancelled)
+    }
+}

@@ -1,0 +1,127 @@
+//! Look-ahead and interpolation over moves that follow each other without a stop.
+//!
+//! Each cycle the path heads for its top speed, unless it could then no longer brake for something ahead. In that
+//! case it heads there until the last possible instant within the cycle, and brakes for the rest. Nothing is
+//! planned further, so the top speed may change at any time, as it does with a spindle's.
+
+use std::collections::VecDeque;
+
+use crate::Feedback;
+use crate::inbox::Item;
+use crate::ramp::{Limits, Motion, Ramp};
+use crate::segment::Segment;
+
+/// Braking begins this close to the last possible point, and the path's end counts as reached from twice as far.
+const BRAKING_TOLERANCE: f64 = 5e-7;
+/// Halvings of the cycle that find the instant to within that tolerance.
+const BISECTIONS: u32 = 24;
+
+pub(crate) struct Path {
+    /// Never empty. The first is running, and the path stops at the end of the last.
+    pub segments: VecDeque<Segment>,
+    /// From the first segment's start.
+    motion: Motion,
+    weakest: Limits,
+    /// Kept only to save allocations.
+    gates: Vec<Gate>,
+}
+
+/// A place ahead with the most speed there, and the limits that hold all the way to it.
+struct Gate {
+    position: f64,
+    speed: f64,
+    limits: Limits,
+}
+
+impl Gate {
+    /// How much room is left when braking for it from that motion.
+    fn room(&self, motion: Motion) -> f64 {
+        motion.braked_to(self.speed, self.limits).map_or(f64::INFINITY, |position| self.position - position)
+    }
+}
+
+impl Path {
+    pub fn new(first: Segment, weakest: Limits) -> Self {
+        Self { segments: VecDeque::from([first]), motion: Motion::default(), weakest, gates: Vec::new() }
+    }
+
+    pub fn current(&self) -> &Segment {
+        &self.segments[0]
+    }
+
+    pub fn last_mut(&mut self) -> &mut Segment {
+        self.segments.back_mut().expect("a path is never empty")
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.motion.position
+    }
+
+    pub fn stands(&self) -> bool {
+        self.motion.speed == 0.0
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        self.segments.len() == 1 && self.motion.position >= self.current().length
+    }
+
+    /// Adds to `passed` the commands of each segment that begins.
+    pub fn advance(&mut self, cycle: f64, feedback: &Feedback, passed: &mut Vec<Item>) {
+        let limits = self.look_ahead(cycle, feedback);
+        let heading = Ramp::new(self.motion, self.current().top_speed(feedback), limits);
+        let unhindered = heading.after(cycle);
+        let braked = self.gates.iter().filter(|gate| gate.room(unhindered) < 0.0).map(|gate| {
+            let instant = last_instant(|seconds| gate.room(heading.after(seconds)), cycle);
+            Ramp::new(heading.after(instant), gate.speed, gate.limits).after(cycle - instant)
+        });
+        self.motion = braked.min_by(|a, b| a.position.total_cmp(&b.position)).unwrap_or(unhindered);
+        while self.segments.len() > 1 && self.motion.position >= self.current().length {
+            self.motion.position -= self.current().length;
+            self.segments.pop_front();
+            passed.append(&mut self.segments[0].in_passing);
+        }
+        let length = self.current().length;
+        let tolerance = if self.stands() { 2.0 * BRAKING_TOLERANCE } else { 0.0 };
+        if self.segments.len() == 1 && self.motion.position >= length - tolerance {
+            self.motion = Motion { position: length, ..Motion::default() };
+        }
+    }
+
+    /// Collects the gates that could matter in this cycle, and returns the least limits up to the farthest.
+    fn look_ahead(&mut self, cycle: f64, feedback: &Feedback) -> Limits {
+        let horizon = self.motion.position + self.longest_stop(cycle);
+        let (mut position, mut limits) = (0.0, self.current().limits);
+        self.gates.clear();
+        for (index, segment) in self.segments.iter().enumerate() {
+            (position, limits) = (position + segment.length, limits.min(segment.limits));
+            if position > horizon {
+                break;
+            }
+            let next = self.segments.get(index + 1);
+            let speed = next.map_or(0.0, |next| next.entry_speed.min(next.top_speed(feedback)));
+            self.gates.push(Gate { position, speed, limits });
+        }
+        limits
+    }
+
+    /// More than the distance to a standstill after one more cycle of speeding up.
+    fn longest_stop(&self, cycle: f64) -> f64 {
+        let (own, Limits { acceleration: braking, jerk }) = (self.current().limits, self.weakest);
+        let acceleration = (self.motion.acceleration.abs() + own.jerk * cycle)
+            .min(own.acceleration.max(self.motion.acceleration.abs()));
+        let speed = self.motion.speed + acceleration * (cycle + acceleration / (2.0 * jerk));
+        speed * (2.0 * cycle + (acceleration + braking) / jerk + speed / (2.0 * braking))
+    }
+}
+
+/// The last time within the cycle at which there is still room to brake.
+fn last_instant(room_after: impl Fn(f64) -> f64, cycle: f64) -> f64 {
+    if room_after(0.0) < BRAKING_TOLERANCE {
+        return 0.0;
+    }
+    let (early, _) = (0..BISECTIONS).fold((0.0, cycle), |(early, late): (f64, f64), _| {
+        let middle = early.midpoint(late);
+        if room_after(middle) >= 0.0 { (middle, late) } else { (early, middle) }
+    });
+    early
+}

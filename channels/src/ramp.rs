@@ -1,0 +1,102 @@
+//! The quickest change of path speed within an acceleration and a jerk, in closed form. Units are mm and seconds.
+
+/// Stands for "no jerk limit": the acceleration then changes within nanoseconds.
+pub(crate) const UNLIMITED_JERK: f64 = 1e12;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub acceleration: f64,
+    pub jerk: f64,
+}
+
+impl Limits {
+    pub fn min(self, other: Self) -> Self {
+        Self { acceleration: self.acceleration.min(other.acceleration), jerk: self.jerk.min(other.jerk) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Motion {
+    pub position: f64,
+    pub speed: f64,
+    pub acceleration: f64,
+}
+
+impl Motion {
+    fn after(self, seconds: f64, jerk: f64) -> Self {
+        let Self { position, speed, acceleration } = self;
+        Self {
+            position: position + seconds * (speed + seconds * (acceleration / 2.0 + seconds * jerk / 6.0)),
+            speed: speed + seconds * (acceleration + seconds * jerk / 2.0),
+            acceleration: acceleration + seconds * jerk,
+        }
+    }
+
+    /// The speed that is left once the acceleration has been taken back.
+    fn coasting_speed(self, jerk: f64) -> f64 {
+        self.speed + self.acceleration * self.acceleration.abs() / (2.0 * jerk)
+    }
+
+    /// The nearest position from which it can stay at or below `speed`. `None` if it is there already.
+    pub fn braked_to(self, speed: f64, limits: Limits) -> Option<f64> {
+        let coasting = self.coasting_speed(limits.jerk);
+        if coasting > speed {
+            Some(Ramp::new(self, speed, limits).end().position)
+        } else if self.speed > speed {
+            let root = (2.0 * limits.jerk * (speed - coasting)).sqrt();
+            Some(self.after((-self.acceleration - root) / limits.jerk, limits.jerk).position)
+        } else {
+            None
+        }
+    }
+}
+
+pub(crate) struct Ramp {
+    start: Motion,
+    /// Each with its duration and jerk.
+    phases: [(f64, f64); 3],
+    target: f64,
+}
+
+impl Ramp {
+    pub fn new(start: Motion, target: f64, Limits { acceleration: most, jerk }: Limits) -> Self {
+        let sign = if target >= start.coasting_speed(jerk) { 1.0 } else { -1.0 };
+        let (initial, change) = (start.acceleration * sign, (target - start.speed) * sign);
+        let peak = (jerk * change + initial * initial / 2.0).max(0.0).sqrt().min(most);
+        let (building, easing) = ((peak - initial).abs() / jerk, peak / jerk);
+        let left_over = change - (initial + peak) / 2.0 * building - peak / 2.0 * easing;
+        let holding = if peak < most { 0.0 } else { (left_over / peak).max(0.0) };
+        let phases = [(building, sign * jerk.copysign(peak - initial)), (holding, 0.0), (easing, -sign * jerk)];
+        Self { start, phases, target }
+    }
+
+    /// Past its end, it holds the target speed.
+    pub fn after(&self, mut seconds: f64) -> Motion {
+        let mut motion = self.start;
+        for (duration, jerk) in self.phases {
+            if seconds < duration {
+                return motion.after(seconds, jerk);
+            }
+            (motion, seconds) = (motion.after(duration, jerk), seconds - duration);
+        }
+        Motion { position: motion.position + self.target * seconds, speed: self.target, acceleration: 0.0 }
+    }
+
+    fn end(&self) -> Motion {
+        self.phases.into_iter().fold(self.start, |motion, (duration, jerk)| motion.after(duration, jerk))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn braking_distances_match_the_textbook() {
+        let cruising = Motion { speed: 500.0, ..Motion::default() };
+        let brisk = cruising.braked_to(0.0, Limits { acceleration: 5000.0, jerk: UNLIMITED_JERK }).unwrap();
+        assert!((brisk - 500.0 * 500.0 / (2.0 * 5000.0)).abs() < 1e-5);
+        let soft = cruising.braked_to(0.0, Limits { acceleration: 5000.0, jerk: 1e5 }).unwrap();
+        assert!((soft - 250.0 * (500.0 / 5000.0 + 5000.0 / 1e5)).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,52 @@
+//! Indexing a turret: unlock, swing the shorter way, lock.
+
+use proveout_machines::Turret;
+
+#[derive(Clone, Debug)]
+pub struct TurretSetpoint {
+    /// Radians, unwrapped.
+    pub angle: f64,
+    /// The station at the work, or the one that is coming.
+    pub station: u32,
+    index: Option<Index>,
+}
+
+#[derive(Clone, Debug)]
+struct Index {
+    start_angle: f64,
+    /// Signed.
+    stations: f64,
+    seconds: f64,
+}
+
+impl TurretSetpoint {
+    pub(crate) fn new() -> Self {
+        Self { angle: 0.0, station: 1, index: None }
+    }
+
+    /// `None` while it indexes.
+    pub fn working_station(&self) -> Option<u32> {
+        self.index.is_none().then_some(self.station)
+    }
+
+    /// Half a turn is made the positive way.
+    pub(crate) fn index_to(&mut self, station: u32, turret: &Turret) {
+        let forward = (station + turret.stations - self.station) % turret.stations;
+        let stations =
+            f64::from(forward) - if 2 * forward > turret.stations { f64::from(turret.stations) } else { 0.0 };
+        self.index = (forward != 0).then_some(Index { start_angle: self.angle, stations, seconds: 0.0 });
+        self.station = station;
+    }
+
+    pub(crate) fn advance(&mut self, turret: &Turret, cycle: f64) {
+        let Some(index) = &mut self.index else { return };
+        index.seconds += cycle;
+        let swing_time = turret.station_time * index.stations.abs();
+        let progress = ((index.seconds - turret.lock_time / 2.0) / swing_time).clamp(0.0, 1.0);
+        let eased = progress * progress * (3.0 - 2.0 * progress);
+        self.angle = index.start_angle + eased * index.stations * turret.station_angle();
+        if index.seconds >= turret.lock_time + swing_time {
+            self.index = None;
+        }
+    }
+}

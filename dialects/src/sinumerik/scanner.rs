@@ -1,0 +1,146 @@
+//! The smallest pieces of a block: names, numbers, strings and signs.
+
+use crate::Stop;
+
+#[derive(Clone)]
+pub(super) struct Scanner<'a> {
+    code: &'a str,
+    offset: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// Leaves out the line's comment.
+    pub fn new(line: &'a str) -> Self {
+        let mut in_string = false;
+        let comment = line.bytes().position(|byte| {
+            in_string ^= byte == b'"';
+            byte == b';' && !in_string
+        });
+        Self { code: line[..comment.unwrap_or(line.len())].trim_end(), offset: 0 }
+    }
+
+    /// What is left, from the next character that is not a space.
+    pub fn rest(&mut self) -> &'a str {
+        let rest = self.code[self.offset..].trim_start();
+        self.offset = self.code.len() - rest.len();
+        rest
+    }
+
+    pub fn peek(&mut self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.offset += bytes;
+    }
+
+    pub fn eat(&mut self, sign: &str) -> bool {
+        let found = self.rest().starts_with(sign);
+        if found {
+            self.advance(sign.len());
+        }
+        found
+    }
+
+    /// `=`, but not `==`.
+    pub fn eat_assignment(&mut self) -> bool {
+        !self.rest().starts_with("==") && self.eat("=")
+    }
+
+    pub fn expect(&mut self, sign: &str) -> Result<(), Stop> {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    pub fn peek_name(&mut self) -> &'a str {
+        let rest = self.rest();
+        if !rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_' || c == '$') {
+            return "";
+        }
+        &rest[..1 + rest[1..].bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count()]
+    }
+
+    pub fn name(&mut self) -> Option<String> {
+        let name = self.peek_name();
+        self.advance(name.len());
+        (!name.is_empty()).then(|| name.to_ascii_uppercase())
+    }
+
+    pub fn eat_keyword(&mut self, keyword: &str) -> bool {
+        let found = self.peek_name().eq_ignore_ascii_case(keyword);
+        if found {
+            self.advance(keyword.len());
+        }
+        found
+    }
+
+    /// The digits that follow at once.
+    pub fn digits(&mut self) -> &'a str {
+        let rest = &self.code[self.offset..];
+        let digits = &rest[..rest.bytes().take_while(u8::is_ascii_digit).count()];
+        self.advance(digits.len());
+        digits
+    }
+
+    /// Without a sign: `1.5`, `.5`, `5.`, `1EX-3`, `'H1F'` or `'B101'`.
+    pub fn number(&mut self) -> Result<f64, Stop> {
+        let rest = self.rest();
+        if rest.starts_with('\'') {
+            return self.based_number();
+        }
+        let mantissa = &rest[..rest.bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'.').count()];
+        let mut value: f64 = mantissa.parse().map_err(|_| self.expected("a number"))?;
+        self.advance(mantissa.len());
+        let after = &rest[mantissa.len()..];
+        if after.get(..2).is_some_and(|mark| mark.eq_ignore_ascii_case("EX")) {
+            self.advance(2);
+            let sign = self.sign();
+            let exponent: f64 = self.digits().parse().map_err(|_| self.expected("an exponent"))?;
+            value = format!("{mantissa}e{}", sign * exponent).parse().unwrap_or(f64::INFINITY);
+        } else if after.starts_with(['O', 'o']) && !after[1..].starts_with(|c: char| c.is_ascii_alphabetic()) {
+            return Err(Stop::syntax(format!("`{mantissa}{}` has a letter O where a zero belongs", &after[..1])));
+        }
+        if value.is_finite() { Ok(value) } else { Err(Stop::syntax("the number is too large")) }
+    }
+
+    pub fn sign(&mut self) -> f64 {
+        if self.eat("-") {
+            return -1.0;
+        }
+        self.eat("+");
+        1.0
+    }
+
+    fn based_number(&mut self) -> Result<f64, Stop> {
+        let inner = self.rest()[1..].split_once('\'').map(|(inner, _)| inner);
+        let inner = inner.ok_or_else(|| Stop::syntax("the closing `'` is missing"))?;
+        self.advance(inner.len() + 2);
+        let packed = inner.replace(' ', "").to_ascii_uppercase();
+        let parse = |mark, radix| u32::from_str_radix(packed.strip_prefix(mark)?, radix).ok();
+        let value = parse('H', 16).or_else(|| parse('B', 2));
+        value
+            .map(|bits| f64::from(bits as i32))
+            .ok_or_else(|| Stop::syntax(format!("'{inner}' is no hexadecimal or binary number")))
+    }
+
+    /// Called after the opening quote.
+    pub fn string(&mut self) -> Result<String, Stop> {
+        let (text, _) =
+            self.code[self.offset..].split_once('"').ok_or_else(|| Stop::syntax("the closing `\"` is missing"))?;
+        self.advance(text.len() + 1);
+        Ok(text.to_owned())
+    }
+
+    pub fn expected(&mut self, what: &str) -> Stop {
+        let found: String = self.rest().chars().take_while(|c| !c.is_whitespace()).take(20).collect();
+        let slip = match found.chars().next() {
+            None => return Stop::syntax(format!("the block ends where {what} should follow")),
+            Some(',') => "; a decimal comma must be a point",
+            Some('−' | '–' | '—' | '‐') => "; that dash is not the minus sign `-`",
+            Some('“' | '”' | '„' | '‘' | '’') => "; that is a typographic quote, not `\"`",
+            Some('(') => "; a comment begins with `;`",
+            Some(c) if c.is_alphabetic() && !c.is_ascii() => "; that is not one of the letters A to Z",
+            Some(_) => "",
+        };
+        Stop::syntax(format!("expected {what}, found `{}`{slip}", found.replace(char::is_control, "\u{fffd}")))
+    }
+}

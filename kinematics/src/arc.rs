@@ -1,0 +1,161 @@
+//! Circular arcs and helices, from the ways in which programs describe them.
+
+use std::f64::consts::{PI, TAU};
+
+use glam::DVec3;
+
+/// Points closer than this are one point: an arc between them is a full circle.
+const SAME_POINT: f64 = 1e-6;
+/// How far the radii at the start and end may differ: this much, or this share of the radius if that is more.
+const RADIUS_TOLERANCE: f64 = 0.01;
+const RADIUS_TOLERANCE_SHARE: f64 = 0.001;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plane {
+    Xy,
+    Zx,
+    Yz,
+}
+
+impl Plane {
+    /// The index of the axis that stands on the plane.
+    pub fn normal_axis(self) -> usize {
+        match self {
+            Self::Xy => 2,
+            Self::Zx => 1,
+            Self::Yz => 0,
+        }
+    }
+
+    /// The unit vector about which a turn in this sense is counter-clockwise.
+    pub fn normal(self, sense: Sense) -> DVec3 {
+        let sign = if sense == Sense::CounterClockwise { 1.0 } else { -1.0 };
+        DVec3::AXES[self.normal_axis()] * sign
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    Clockwise,
+    CounterClockwise,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ArcError {
+    RadiiDiffer { at_start: f64, at_end: f64 },
+    RadiusTooSmall { needed: f64 },
+    NoRadius,
+    FullCircleByRadius,
+}
+
+/// Turns counter-clockwise about `normal`, and rises along it if `end` is not level with `start`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arc {
+    pub start: DVec3,
+    pub end: DVec3,
+    /// Level with the start.
+    pub centre: DVec3,
+    pub normal: DVec3,
+    pub sweep: f64,
+}
+
+impl Arc {
+    /// A small difference between the radii is absorbed by moving the centre.
+    pub fn by_centre(start: DVec3, end: DVec3, centre: DVec3, normal: DVec3) -> Result<Self, ArcError> {
+        let chord = (end - start).reject_from_normalized(normal);
+        let mut to_centre = (centre - start).reject_from_normalized(normal);
+        let (at_start, at_end) = (to_centre.length(), to_centre.distance(chord));
+        if (at_start - at_end).abs() > RADIUS_TOLERANCE.max(at_start * RADIUS_TOLERANCE_SHARE) {
+            return Err(ArcError::RadiiDiffer { at_start, at_end });
+        }
+        if at_start < SAME_POINT {
+            return Err(ArcError::NoRadius);
+        }
+        if chord.length() < SAME_POINT {
+            return Ok(Self { start, end, centre: start + to_centre, normal, sweep: TAU });
+        }
+        to_centre = chord / 2.0 + to_centre.reject_from(chord);
+        let (first_arm, last_arm) = (-to_centre, chord - to_centre);
+        let sweep = normal.dot(first_arm.cross(last_arm)).atan2(first_arm.dot(last_arm)).rem_euclid(TAU);
+        Ok(Self { start, end, centre: start + to_centre, normal, sweep })
+    }
+
+    /// A negative radius asks for the arc of more than half a turn.
+    pub fn by_radius(start: DVec3, end: DVec3, radius: f64, normal: DVec3) -> Result<Self, ArcError> {
+        let chord = (end - start).reject_from_normalized(normal);
+        let half_chord = chord.length() / 2.0;
+        if half_chord < SAME_POINT {
+            return Err(ArcError::FullCircleByRadius);
+        }
+        if radius.abs() < half_chord - RADIUS_TOLERANCE {
+            return Err(ArcError::RadiusTooSmall { needed: half_chord });
+        }
+        let height = (radius * radius - half_chord * half_chord).max(0.0).sqrt().copysign(radius);
+        Self::by_centre(start, end, start + chord / 2.0 + normal.cross(chord).normalize() * height, normal)
+    }
+
+    pub fn with_extra_turns(self, turns: u32) -> Self {
+        Self { sweep: self.sweep + TAU * f64::from(turns), ..self }
+    }
+
+    pub fn radius(&self) -> f64 {
+        self.start.distance(self.centre)
+    }
+
+    fn rise(&self) -> f64 {
+        (self.end - self.start).dot(self.normal)
+    }
+
+    pub(crate) fn length(&self) -> f64 {
+        (self.radius() * self.sweep).hypot(self.rise())
+    }
+
+    fn arm_at(&self, fraction: f64) -> DVec3 {
+        let (arm, (sin, cos)) = (self.start - self.centre, (self.sweep * fraction).sin_cos());
+        arm * cos + self.normal.cross(arm) * sin
+    }
+
+    pub(crate) fn point_at(&self, fraction: f64) -> DVec3 {
+        self.centre + self.arm_at(fraction) + self.normal * (self.rise() * fraction)
+    }
+
+    pub(crate) fn tangent_at(&self, fraction: f64) -> DVec3 {
+        (self.normal.cross(self.arm_at(fraction)) * self.sweep + self.normal * self.rise()).normalize_or_zero()
+    }
+
+    /// The points at which a coordinate turns back, given that the normal is along an axis.
+    pub(crate) fn extremes(&self) -> impl Iterator<Item = DVec3> {
+        let arm = self.start - self.centre;
+        let ahead = self.normal.cross(arm);
+        (0..3)
+            .map(move |axis| ahead[axis].atan2(arm[axis]).rem_euclid(PI))
+            .flat_map(|angle| [angle, angle + PI])
+            .filter(|&angle| angle < self.sweep)
+            .map(|angle| self.point_at(angle / self.sweep))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec3;
+
+    use super::*;
+
+    #[test]
+    fn the_sign_of_the_radius_picks_the_short_or_the_long_way() {
+        let end = dvec3(10.0, 10.0, 0.0);
+        let short = Arc::by_radius(DVec3::ZERO, end, 10.0, DVec3::Z).unwrap();
+        assert!(short.centre.distance(dvec3(0.0, 10.0, 0.0)) < 1e-9 && (short.sweep - PI / 2.0).abs() < 1e-9);
+        let long = Arc::by_radius(DVec3::ZERO, end, -10.0, DVec3::Z).unwrap();
+        assert!(long.centre.distance(dvec3(10.0, 0.0, 0.0)) < 1e-9 && (long.sweep - 1.5 * PI).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_small_radius_error_is_absorbed_and_a_large_one_refused() {
+        let end = dvec3(10.0, 0.0, 0.0);
+        let arc = Arc::by_centre(DVec3::ZERO, end, dvec3(5.004, 0.0, 0.0), DVec3::Z).unwrap();
+        assert!(arc.point_at(1.0).distance(end) < 1e-9);
+        let refused = Arc::by_centre(DVec3::ZERO, end, dvec3(5.01, 0.0, 0.0), DVec3::Z);
+        assert!(matches!(refused, Err(ArcError::RadiiDiffer { .. })));
+    }
+}

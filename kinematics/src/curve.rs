@@ -1,0 +1,82 @@
+//! The exact path of one move.
+
+use glam::DVec3;
+
+use crate::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    Line { start: DVec3, end: DVec3 },
+    Arc(Arc),
+}
+
+impl Curve {
+    pub fn end(&self) -> DVec3 {
+        match self {
+            Self::Line { end, .. } | Self::Arc(Arc { end, .. }) => *end,
+        }
+    }
+
+    pub fn length(&self) -> f64 {
+        match self {
+            Self::Line { start, end } => start.distance(*end),
+            Self::Arc(arc) => arc.length(),
+        }
+    }
+
+    /// `fraction` is of the length.
+    pub fn point_at(&self, fraction: f64) -> DVec3 {
+        match self {
+            _ if fraction >= 1.0 => self.end(),
+            Self::Line { start, end } => *start + (*end - *start) * fraction,
+            Self::Arc(arc) => arc.point_at(fraction),
+        }
+    }
+
+    /// A unit vector, or zero on a curve of no length.
+    pub fn tangent_at(&self, fraction: f64) -> DVec3 {
+        match self {
+            Self::Line { start, end } => (*end - *start).normalize_or_zero(),
+            Self::Arc(arc) => arc.tangent_at(fraction),
+        }
+    }
+
+    /// The least and the greatest coordinates on the curve.
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        match self {
+            Self::Line { start, end } => (start.min(*end), start.max(*end)),
+            Self::Arc(arc) => {
+                let ends = (arc.start.min(arc.end), arc.start.max(arc.end));
+                arc.extremes().fold(ends, |(low, high), point| (low.min(point), high.max(point)))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec3;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn length_and_bounds_agree_with_a_fine_polyline(
+            from in 0.0..6.28f64, turn in 0.01..6.27f64, radius in 0.1..100.0f64, rise in -20.0..20.0f64, turns in 0..3u32,
+        ) {
+            let on_circle = |angle: f64| dvec3(radius * angle.cos(), radius * angle.sin(), 0.0);
+            let arc = Arc::by_centre(on_circle(from), on_circle(from + turn) + DVec3::Z * rise, DVec3::ZERO, DVec3::Z);
+            let curve = Curve::Arc(arc.unwrap().with_extra_turns(turns));
+            let points: Vec<DVec3> = (0..=4000).map(|n| curve.point_at(f64::from(n) / 4000.0)).collect();
+            let length: f64 = points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+            prop_assert!((length / curve.length() - 1.0).abs() < 1e-5);
+            let (low, high) = curve.bounds();
+            prop_assert!(points.iter().fold(DVec3::MAX, |a, b| a.min(*b)).distance(low) < 1e-3);
+            prop_assert!(points.iter().fold(DVec3::MIN, |a, b| a.max(*b)).distance(high) < 1e-3);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Geometry without time: curves, axis chains and polygons. Lengths are mm and angles radians.
+
+mod arc;
+mod chain;
+mod curve;
+pub mod polygon;
+
+pub use arc::{Arc, ArcError, Plane, Sense};
+pub use chain::{Chain, Joint};
+pub use curve::Curve;

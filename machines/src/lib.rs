@@ -1,0 +1,32 @@
+//! What a machine and a tool are: the file format, its checks, and the built-in machines.
+//!
+//! Lengths are mm. Shapes are given in machine coordinates as they lie with every axis at zero.
+
+mod assembly;
+mod axis;
+mod built_in;
+mod chuck;
+mod cutter;
+mod machine;
+mod overrides;
+mod shape;
+mod spindle;
+mod tool;
+mod turret;
+
+pub use assembly::{Assembly, Piece, Role};
+pub use axis::{Axis, Drive};
+pub use built_in::{built_in_machines, load_machine};
+pub use chuck::{Chuck, Facing, Jaws};
+pub use cutter::{Cutter, Pointing, Round};
+pub use machine::{Action, Body, Channel, Dialect, Finish, MFunction, Machine};
+pub use shape::Shape;
+pub use spindle::{RADIANS_PER_SECOND_PER_RPM, Spindle};
+pub use tool::{Lengths, Shank, Tool};
+pub use turret::{Holder, Turret};
+
+/// No coordinate or size in a file may be larger, which keeps f32 geometry true to a few µm.
+pub const MAX_SIZE: f64 = 10_000.0;
+/// The range of a size that must not vanish.
+pub const SIZE: std::ops::RangeInclusive<f64> = 0.01..=MAX_SIZE;
+pub const COORDINATE: std::ops::RangeInclusive<f64> = -MAX_SIZE..=MAX_SIZE;

@@ -1,0 +1,303 @@
+//! The machine file as a whole.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use proveout_source::{Check, Flaw, InputError, Source, read_ron};
+use serde::Deserialize;
+
+use crate::{Axis, Chuck, Holder, Shape, Spindle, Tool, Turret};
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Machine {
+    pub version: u32,
+    pub name: String,
+    #[serde(default)]
+    pub description: String,
+    #[serde(default)]
+    pub dialect: Dialect,
+    /// Seconds.
+    pub ipo_cycle: f64,
+    /// Bodies that come closer than this are a near miss.
+    #[serde(default = "default_clearance")]
+    pub clearance: f64,
+    /// G54 when there is no blank.
+    pub default_zero: [f64; 3],
+    pub channels: Vec<Channel>,
+    pub axes: Vec<Axis>,
+    pub spindles: Vec<Spindle>,
+    pub bodies: Vec<Body>,
+    #[serde(default)]
+    pub chucks: Vec<Chuck>,
+    #[serde(default)]
+    pub turrets: Vec<Turret>,
+    #[serde(default)]
+    pub holders: Vec<Holder>,
+    #[serde(default)]
+    pub tool_sets: BTreeMap<String, Vec<Tool>>,
+    #[serde(default)]
+    pub m_functions: Vec<MFunction>,
+}
+
+fn default_clearance() -> f64 {
+    2.0
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Sinumerik840d,
+}
+
+impl Dialect {
+    pub const ALL: [Self; 1] = [Self::Sinumerik840d];
+
+    /// Its name on the command line and in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sinumerik840d => "sinumerik840d",
+        }
+    }
+}
+
+/// Channels are numbered from 1 in the order of the file.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Channel {
+    /// The machine axes that programs call X, Y and Z.
+    #[serde(default)]
+    pub x: Option<String>,
+    #[serde(default)]
+    pub y: Option<String>,
+    #[serde(default)]
+    pub z: Option<String>,
+    pub master_spindle: String,
+    #[serde(default)]
+    pub turret: Option<String>,
+    /// Programs start in G18, with X as a diameter and the feed per revolution.
+    #[serde(default)]
+    pub lathe: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Body {
+    pub name: String,
+    /// The body that carries it, listed before it. The two are never checked against each other.
+    #[serde(default)]
+    pub on: Option<String>,
+    /// The axis that moves it on that body.
+    #[serde(default)]
+    pub axis: Option<String>,
+    #[serde(default)]
+    pub finish: Finish,
+    pub shapes: Vec<Shape>,
+}
+
+/// How a body looks.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Finish {
+    #[default]
+    Paint,
+    DarkPaint,
+    Accent,
+    Steel,
+    BlackSteel,
+    Carbide,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MFunction {
+    /// As programs write it: `M8`, or `M1=10`.
+    pub code: String,
+    pub name: String,
+    #[serde(default)]
+    pub action: Action,
+    /// Seconds until it is acknowledged. With 0 the path does not stop for it.
+    #[serde(default)]
+    pub time: f64,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Action {
+    /// Nothing that the twin models.
+    #[default]
+    Signal,
+    Clamp(String),
+    Open(String),
+}
+
+impl MFunction {
+    /// The address extension, 0 if there is none, and the value.
+    pub fn numbers(&self) -> Option<(u32, u32)> {
+        let digits = self.code.strip_prefix('M')?;
+        let (extension, value) = digits.split_once('=').unwrap_or(("0", digits));
+        Some((extension.parse().ok()?, value.parse().ok()?))
+    }
+}
+
+macro_rules! names {
+    ($items:expr) => {
+        $items.iter().map(|item| item.name.as_str())
+    };
+}
+
+impl Machine {
+    pub const CLEARANCES: std::ops::RangeInclusive<f64> = 0.0..=100.0;
+
+    pub fn read(source: &Arc<Source>) -> Result<Self, InputError> {
+        let mut machine: Self = read_ron(source, FORMAT_VERSION)?;
+        machine.check().map_err(|flaw| flaw.locate(source))?;
+        for turret in &mut machine.turrets {
+            let own_tools = std::mem::take(&mut turret.tools);
+            turret.mount(turret.tool_set.as_ref().map_or(&[], |name| &machine.tool_sets[name]));
+            turret.mount(&own_tools);
+        }
+        Ok(machine)
+    }
+
+    pub fn axis_index(&self, name: &str) -> Option<usize> {
+        names!(self.axes).position(|known| known == name)
+    }
+
+    pub fn spindle_index(&self, name: &str) -> Option<usize> {
+        names!(self.spindles).position(|known| known == name)
+    }
+
+    pub fn chuck_index(&self, name: &str) -> Option<usize> {
+        names!(self.chucks).position(|known| known == name)
+    }
+
+    /// The axes behind a channel's X, Y and Z.
+    pub fn geometry_axes(&self, channel: usize) -> [Option<usize>; 3] {
+        let Channel { x, y, z, .. } = &self.channels[channel];
+        [x, y, z].map(|name| self.axis_index(name.as_ref()?))
+    }
+
+    pub fn master_spindle(&self, channel: usize) -> usize {
+        self.spindle_index(&self.channels[channel].master_spindle).expect("checked on loading")
+    }
+
+    pub fn turret_of(&self, channel: usize) -> Option<usize> {
+        let name = self.channels[channel].turret.as_ref()?;
+        names!(self.turrets).position(|known| known == name)
+    }
+
+    /// Checks a body that is to follow the first `listed_before` of the machine's.
+    pub fn check_body(&self, body: &Body, listed_before: usize, check: &Check) -> Result<(), Flaw> {
+        let earlier = &self.bodies[..listed_before];
+        check.that(names!(earlier).all(|name| name != body.name), "name", "is used twice")?;
+        if let Some(carrier) = &body.on {
+            check.known("on", carrier, names!(earlier))?;
+        }
+        if let Some(axis) = &body.axis {
+            check.known("axis", axis, names!(self.axes))?;
+            check.that(earlier.iter().all(|other| other.axis != body.axis), "axis", "already moves another body")?;
+        }
+        body.shapes.iter().try_for_each(|shape| shape.check(check))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Flaw> {
+        let file = Check::default();
+        file.range("version", self.version.into(), 1.0..=FORMAT_VERSION.into())?;
+        file.range("ipo_cycle", self.ipo_cycle, 0.00025..=0.05)?;
+        file.range("clearance", self.clearance, Self::CLEARANCES)?;
+        self.default_zero.iter().try_for_each(|&zero| file.range("default_zero", zero, crate::COORDINATE))?;
+        file.that(!self.channels.is_empty(), "channels", "is empty")?;
+        file.unique("axes", names!(self.axes).chain(names!(self.spindles)))?;
+        file.unique("chucks", names!(self.chucks))?;
+        file.unique("turrets", names!(self.turrets))?;
+        file.unique("holders", names!(self.holders))?;
+        for (index, body) in self.bodies.iter().enumerate() {
+            self.check_body(body, index, &file.item("bodies", &body.name))?;
+        }
+        self.check_drives(&file)?;
+        self.check_tooling(&file)?;
+        self.check_channels(&file.inside("channels"))?;
+        self.check_m_functions(&file)
+    }
+
+    fn check_drives(&self, file: &Check) -> Result<(), Flaw> {
+        let channel_numbers = 1.0..=self.channels.len() as f64;
+        for axis in &self.axes {
+            let check = file.item("axes", &axis.name);
+            let is_address = axis.name.starts_with(|c| "ABCQUVWXYZ".contains(c))
+                && axis.name[1..]
+                    .parse::<u8>()
+                    .map_or(axis.name.len() == 1, |number| number.to_string() == axis.name[1..]);
+            check.that(is_address, "name", "must be one of the letters ABCQUVWXYZ, with or without a number")?;
+            check.that(
+                self.bodies.iter().any(|body| body.axis.as_ref() == Some(&axis.name)),
+                "name",
+                "moves no body",
+            )?;
+            check.range("channel", axis.channel as f64, channel_numbers.clone())?;
+            axis.check(&check)?;
+        }
+        self.spindles.iter().try_for_each(|spindle| {
+            let check = file.item("spindles", &spindle.name);
+            check.range("channel", spindle.channel as f64, channel_numbers.clone())?;
+            spindle.check(&check)
+        })
+    }
+
+    fn check_tooling(&self, file: &Check) -> Result<(), Flaw> {
+        for chuck in &self.chucks {
+            let check = file.item("chucks", &chuck.name);
+            check.known("on", &chuck.on, names!(self.bodies))?;
+            check.known("spindle", &chuck.spindle, names!(self.spindles))?;
+            chuck.check(&check)?;
+        }
+        self.holders.iter().try_for_each(|holder| holder.check(&file.item("holders", &holder.name)))?;
+        for turret in &self.turrets {
+            let check = file.item("turrets", &turret.name);
+            check.known("on", &turret.on, names!(self.bodies))?;
+            turret.check(&check)?;
+            if let Some(spindle) = &turret.live_spindle {
+                check.known("live_spindle", spindle, names!(self.spindles))?;
+            }
+            if let Some(set) = &turret.tool_set {
+                check.known("tool_set", set, self.tool_sets.keys().map(String::as_str))?;
+                turret.check_tools(&self.tool_sets[set], &self.holders, &file.item("tool_sets", set))?;
+            }
+            turret.check_tools(&turret.tools, &self.holders, &check)?;
+        }
+        Ok(())
+    }
+
+    fn check_channels(&self, check: &Check) -> Result<(), Flaw> {
+        for (index, channel) in self.channels.iter().enumerate() {
+            for (field, axis) in [("x", &channel.x), ("y", &channel.y), ("z", &channel.z)] {
+                let Some(axis) = axis else { continue };
+                check.known(field, axis, names!(self.axes))?;
+                let uses = [&channel.x, &channel.y, &channel.z].into_iter().flatten().filter(|&other| other == axis);
+                check.that(uses.count() == 1, field, format!("names {axis}, which the channel uses twice"))?;
+            }
+            check.known("master_spindle", &channel.master_spindle, names!(self.spindles))?;
+            if let Some(turret) = &channel.turret {
+                check.known("turret", turret, names!(self.turrets))?;
+                let is_free = self.channels[..index].iter().all(|other| other.turret != channel.turret);
+                check.that(is_free, "turret", format!("names \"{turret}\" in two channels"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_m_functions(&self, file: &Check) -> Result<(), Flaw> {
+        for (index, function) in self.m_functions.iter().enumerate() {
+            let check = file.item("m_functions", &function.code);
+            check.that(function.numbers().is_some(), "code", "must read like M8 or M1=10")?;
+            let is_new = self.m_functions[..index].iter().all(|other| other.numbers() != function.numbers());
+            check.that(is_new, "code", "is used twice")?;
+            check.range("time", function.time, 0.0..=3600.0)?;
+            if let Action::Clamp(chuck) | Action::Open(chuck) = &function.action {
+                check.known("action", chuck, names!(self.chucks))?;
+            }
+        }
+        Ok(())
+    }
+}

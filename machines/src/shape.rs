@@ -1,0 +1,103 @@
+//! The solids that are both collided and drawn.
+
+use glam::{DAffine3, DVec3};
+use proveout_source::{Check, Flaw};
+use serde::Deserialize;
+
+use crate::{COORDINATE, MAX_SIZE, SIZE};
+
+type Point = [f64; 3];
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub enum Shape {
+    /// Between two opposite corners.
+    Box {
+        from: Point,
+        to: Point,
+    },
+    /// Between the centres of its two ends, like the other round shapes.
+    Cylinder {
+        from: Point,
+        to: Point,
+        diameter: f64,
+    },
+    Cone {
+        from: Point,
+        to: Point,
+        diameters: (f64, f64),
+    },
+    Tube {
+        from: Point,
+        to: Point,
+        diameter: f64,
+        bore: f64,
+    },
+    /// The smallest convex solid around the points.
+    Hull {
+        points: Vec<Point>,
+    },
+}
+
+impl Shape {
+    pub fn placed(&self, pose: DAffine3) -> Self {
+        let place = |point: &Point| pose.transform_point3((*point).into()).to_array();
+        let mut shape = match *self {
+            Self::Box { from, to } => Self::Hull { points: box_corners(from, to) },
+            _ => self.clone(),
+        };
+        match &mut shape {
+            Self::Hull { points } => points.iter_mut().for_each(|point| *point = place(point)),
+            Self::Box { from, to }
+            | Self::Cylinder { from, to, .. }
+            | Self::Cone { from, to, .. }
+            | Self::Tube { from, to, .. } => (*from, *to) = (place(from), place(to)),
+        }
+        shape
+    }
+
+    pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
+        let points = match self {
+            Self::Hull { points } => points.clone(),
+            Self::Box { from, to }
+            | Self::Cylinder { from, to, .. }
+            | Self::Cone { from, to, .. }
+            | Self::Tube { from, to, .. } => vec![*from, *to],
+        };
+        points.as_flattened().iter().try_for_each(|&coordinate| check.range("shapes", coordinate, COORDINATE))?;
+        let points: Vec<DVec3> = points.into_iter().map(DVec3::from).collect();
+        let thickness = match *self {
+            Self::Hull { .. } => thickness(&points),
+            Self::Box { .. } => (points[1] - points[0]).abs().min_element(),
+            _ => points[0].distance(points[1]),
+        };
+        check.that(SIZE.start() <= &thickness, "shapes", format!("holds a shape with no volume: {self:?}"))?;
+        match *self {
+            Self::Cylinder { diameter, .. } => check.range("diameter", diameter, SIZE),
+            Self::Tube { diameter, bore, .. } => {
+                check.range("diameter", diameter, SIZE)?;
+                check.range("bore", bore, *SIZE.start()..=diameter - SIZE.start())
+            }
+            Self::Cone { diameters: (first, second), .. } => {
+                [first, second].into_iter().try_for_each(|end| check.range("diameters", end, 0.0..=MAX_SIZE))?;
+                check.range("diameters", first.max(second), SIZE)
+            }
+            Self::Box { .. } | Self::Hull { .. } => Ok(()),
+        }
+    }
+}
+
+fn box_corners(from: Point, to: Point) -> Vec<Point> {
+    (0..8).map(|bits| std::array::from_fn(|axis| if bits >> axis & 1 == 0 { from[axis] } else { to[axis] })).collect()
+}
+
+/// How far the points reach out of the plane that holds their widest spread.
+fn thickness(points: &[DVec3]) -> f64 {
+    let mut arms: Vec<DVec3> = points.iter().map(|&point| point - points[0]).collect();
+    let mut longest = DVec3::ZERO;
+    for _dimension in 0..3 {
+        longest = arms.iter().copied().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+        arms.iter_mut().for_each(|arm| *arm = arm.reject_from_normalized(longest.normalize_or_zero()));
+    }
+    longest.length()
+}

@@ -1,0 +1,142 @@
+//! A tool as it sits in a turret station.
+
+use std::collections::BTreeMap;
+
+use glam::{DAffine3, DVec2, DVec3, dvec2, dvec3};
+use proveout_kinematics::polygon::{Bounds, convex_hull};
+use proveout_source::{Check, Flaw};
+use serde::Deserialize;
+
+use crate::cutter::{prism, towards_nose_centre};
+use crate::{COORDINATE, Cutter, Shape};
+
+/// A hole exactly as deep as the flutes are long is still in order.
+const FLUTE_RUN_OUT: f64 = 0.02;
+/// How far a square shank stands back from the leading edge.
+const SHANK_SET_BACK: f64 = 2.0;
+/// Shanks lie this far under the insert's face.
+const SEAT_DEPTH: f64 = 0.5;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tool {
+    /// The station that holds it, from 1.
+    pub number: u32,
+    pub name: String,
+    /// From the tip to the slide's reference point.
+    pub length: Lengths,
+    pub cutter: Cutter,
+    #[serde(default)]
+    pub shank: Shank,
+    #[serde(default)]
+    pub holder: Option<String>,
+    /// Driven by the turret's live-tool spindle.
+    #[serde(default)]
+    pub live: bool,
+    /// A left-hand tool: it cuts with M4.
+    #[serde(default)]
+    pub reversed: bool,
+    /// The lengths that the control applies, by D number. D1 is `length` unless it is listed.
+    #[serde(default)]
+    pub offsets: BTreeMap<u32, Lengths>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
+#[serde(default, deny_unknown_fields)]
+pub struct Lengths {
+    pub x: f64,
+    pub y: f64,
+    pub z: f64,
+}
+
+impl From<Lengths> for DVec3 {
+    fn from(Lengths { x, y, z }: Lengths) -> Self {
+        dvec3(x, y, z)
+    }
+}
+
+/// What joins the cutter to the holder. It must not touch the stock.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Shank {
+    /// As thick as a drill or mill, or 20 mm square for a turning tool.
+    #[default]
+    Plain,
+    /// Along X.
+    Square { width: f64 },
+    /// A boring bar along Z, its centre `offset` from the tip.
+    Bar { diameter: f64, offset: f64 },
+    /// With their origin at the tip.
+    Shapes(Vec<Shape>),
+}
+
+impl Tool {
+    pub fn offset(&self, edge: u32) -> Option<DVec3> {
+        self.offsets.get(&edge).copied().or((edge == 1).then_some(self.length)).map(DVec3::from)
+    }
+
+    /// From the tip's coordinates to the station's.
+    pub(crate) fn mounting(&self) -> DAffine3 {
+        let turned_over = self.reversed && self.cutter.round().is_none();
+        let mirror = DAffine3::from_scale(dvec3(1.0, if turned_over { -1.0 } else { 1.0 }, 1.0));
+        DAffine3::from_translation(-DVec3::from(self.length)) * mirror
+    }
+
+    /// With their origin at the tip.
+    pub(crate) fn shank_shapes(&self) -> Vec<Shape> {
+        match (&self.shank, self.cutter.round()) {
+            (Shank::Shapes(shapes), _) => shapes.clone(),
+            (Shank::Plain, None) => self.square_shank(20.0),
+            (&Shank::Square { width }, _) => self.square_shank(width),
+            (Shank::Plain, Some(round)) => {
+                let back = round.points.backwards();
+                let start = round.flute + FLUTE_RUN_OUT;
+                let [from, to] = [start, back.dot(self.length.into()).max(start + 1.0)].map(|l| (back * l).to_array());
+                vec![Shape::Cylinder { from, to, diameter: round.diameter }]
+            }
+            (&Shank::Bar { diameter, offset }, _) => {
+                let (x, end) = (offset * self.towards_insert().y, self.length.z);
+                vec![Shape::Cylinder { from: [x, 0.0, (diameter / 5.0).copysign(end)], to: [x, 0.0, end], diameter }]
+            }
+        }
+    }
+
+    fn towards_insert(&self) -> DVec2 {
+        match self.cutter {
+            Cutter::Insert { edge_position, .. } => towards_nose_centre(edge_position),
+            _ => DVec2::Y,
+        }
+    }
+
+    fn square_shank(&self, width: f64) -> Vec<Shape> {
+        let (cutter, seat, side) = (Bounds::of(self.cutter.section()), self.cutter.seat(), self.towards_insert().x);
+        let middle =
+            if side == 0.0 { cutter.low.x.midpoint(cutter.high.x) } else { side * (SHANK_SET_BACK + width / 2.0) };
+        let start = cutter.high.y + if seat.is_empty() { FLUTE_RUN_OUT } else { width / 2.0 };
+        let front = [-0.5, 0.5].map(|half| dvec2(middle + half * width, start));
+        let shank = Bounds { low: front[0], high: front[1].with_y(self.length.x.max(start + 1.0)) }.corners();
+        let head = (!seat.is_empty()).then(|| convex_hull([&seat[..], &front].concat()));
+        head.into_iter().chain([shank]).map(|outline| prism(&outline, SEAT_DEPTH, SEAT_DEPTH + width)).collect()
+    }
+
+    pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
+        let lengths = std::iter::once(("length", &self.length)).chain(self.offsets.values().map(|l| ("offsets", l)));
+        for (field, lengths) in lengths {
+            DVec3::from(*lengths)
+                .to_array()
+                .into_iter()
+                .try_for_each(|length| check.range(field, length, COORDINATE))?;
+        }
+        self.cutter.check(check)?;
+        match self.shank {
+            Shank::Square { width } => check.range("width", width, 1.0..=200.0)?,
+            Shank::Bar { diameter, offset } => {
+                check.range("diameter", diameter, 0.1..=500.0)?;
+                check.range("offset", offset, diameter / 2.0..=500.0)?;
+            }
+            Shank::Plain | Shank::Shapes(_) => {}
+        }
+        check.that(!self.live || self.cutter.round().is_some(), "live", "is for drills and mills")?;
+        self.shank_shapes().iter().try_for_each(|shape| shape.check(check))
+    }
+}

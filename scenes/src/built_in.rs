@@ -1,0 +1,30 @@
+//! The scenes that the binary carries.
+
+use std::sync::Arc;
+
+use proveout_source::{Folder, Source};
+
+use crate::scene::Scene;
+
+macro_rules! scene {
+    ($name:literal: $($file:literal),+) => {
+        ($name, &[$(($file, include_str!(concat!("../built-in/", $name, "/", $file)))),+])
+    };
+}
+
+/// Each with its files' names and texts.
+const SCENES: [(&str, &[(&str, &str)]); 2] = [
+    scene!("two-channel-lathe": "scene.ron", "upper.mpf", "lower.mpf", "profile.spf"),
+    scene!("turret-crash": "scene.ron", "upper.mpf", "lower.mpf"),
+];
+
+pub(crate) fn built_in_scene(name: &str) -> Option<Arc<Source>> {
+    let (_, files) = SCENES.into_iter().find(|&(known, _)| known == name)?;
+    Folder::embedded(files).read("scene.ron").ok()
+}
+
+/// Each one's name and description.
+pub fn built_in_scenes() -> Vec<(&'static str, String)> {
+    let describe = |name| Some((name, Scene::read(&built_in_scene(name)?).ok()?.description));
+    SCENES.into_iter().filter_map(|(name, _)| describe(name)).collect()
+}

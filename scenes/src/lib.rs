@@ -1,0 +1,13 @@
+//! What a job is: the scene file, bare programs with their flags, and the built-in jobs.
+
+mod blank;
+mod built_in;
+mod guess;
+mod job;
+mod request;
+mod scene;
+
+pub use blank::{Blank, StockChoice};
+pub use built_in::built_in_scenes;
+pub use job::Job;
+pub use request::Request;

@@ -1,0 +1,115 @@
+//! From what a user names to a job.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use proveout_dialects::Program;
+use proveout_machines::{Dialect, load_machine};
+use proveout_source::{Check, Finding, Folder, InputError, Kind, did_you_mean};
+
+use crate::built_in::{built_in_scene, built_in_scenes};
+use crate::guess::find_blank;
+use crate::scene::Scene;
+use crate::{Job, StockChoice};
+
+const DEFAULT_MACHINE: &str = "lathe2";
+
+/// What is set here overrides what a scene says.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// A scene, or a program for each channel.
+    pub inputs: Vec<PathBuf>,
+    pub machine: Option<String>,
+    pub dialect: Option<Dialect>,
+    pub stock: Option<StockChoice>,
+    /// Machine data, such as ("Z1.kv", 1.5).
+    pub settings: Vec<(String, f64)>,
+    pub skip_levels: Vec<u8>,
+    pub keep_going: bool,
+    pub max_seconds: Option<f64>,
+}
+
+impl Request {
+    pub fn names_a_scene(&self) -> bool {
+        self.inputs.iter().any(|input| is_scene(input))
+    }
+
+    pub fn load(&self) -> Result<Job, InputError> {
+        let folder = Folder::default();
+        let name = self.inputs.iter().map(|input| input.display().to_string()).collect::<Vec<_>>().join(" + ");
+        let has_scene = self.names_a_scene();
+        let mut job = match &self.inputs[..] {
+            [] => return Err(InputError::new("name a scene or a program")),
+            [_] if has_scene && self.machine.is_some() => {
+                return Err(InputError::new(format!("--machine is for bare programs: the scene {name} names its own")));
+            }
+            [scene] if has_scene => {
+                let source = scene.to_str().and_then(built_in_scene).map_or_else(|| folder.read(scene), Ok)?;
+                Scene::read(&source)?.into_job(name, &source, folder)?
+            }
+            _ if has_scene => return Err(InputError::new(format!("{name}: a scene is run alone"))),
+            _ => self.bare_job(name, folder)?,
+        };
+        self.apply_to(&mut job)?;
+        if !has_scene && self.stock.is_none() {
+            find_blank(&mut job);
+        }
+        Ok(job)
+    }
+
+    fn bare_job(&self, name: String, folder: Folder) -> Result<Job, InputError> {
+        let machine = load_machine(self.machine.as_deref().unwrap_or(DEFAULT_MACHINE), &folder)?;
+        let (given, channels) = (self.inputs.len(), machine.channels.len());
+        if given > channels {
+            return Err(InputError::new(format!(
+                "{name}: {given} programs, and {} has {channels} channel(s)",
+                machine.name
+            )));
+        }
+        let read = |input: &PathBuf| {
+            let source = folder.read(input).map_err(|error| {
+                let hint = did_you_mean(&input.to_string_lossy(), built_in_scenes().iter().map(|(name, _)| *name));
+                InputError::new(error.cause + &hint)
+            })?;
+            Ok(Some(Program::main_of(&source)))
+        };
+        let mut programs = self.inputs.iter().map(read).collect::<Result<Vec<_>, InputError>>()?;
+        programs.resize(channels, None);
+        let message = format!("the machine is taken to be {DEFAULT_MACHINE}; --machine names another");
+        let assumed = self.machine.is_none().then(|| Finding::new(Kind::Assumed, 0.0, message, Vec::new()));
+        Ok(Job {
+            name,
+            dialect: machine.dialect,
+            machine: Arc::new(machine),
+            programs,
+            blank: None,
+            skip_levels: Vec::new(),
+            keep_going: false,
+            max_seconds: None,
+            assumptions: assumed.into_iter().collect(),
+            folder,
+            offsets: Vec::new(),
+        })
+    }
+
+    fn apply_to(&self, job: &mut Job) -> Result<(), InputError> {
+        for (datum, value) in &self.settings {
+            let machine = Arc::make_mut(&mut job.machine);
+            machine.set(datum, *value).map_err(|cause| InputError::new(format!("--set {datum}={value}: {cause}")))?;
+        }
+        if let Some(StockChoice(blank)) = &self.stock {
+            let checked = blank.iter().try_for_each(|blank| blank.check(&job.machine, &Check::default()));
+            checked.map_err(|flaw| InputError::new(format!("--stock: {}", flaw.cause)))?;
+            job.blank.clone_from(blank);
+        }
+        job.dialect = self.dialect.unwrap_or(job.dialect);
+        job.skip_levels.extend(&self.skip_levels);
+        (job.keep_going, job.max_seconds) = (self.keep_going, self.max_seconds);
+        Ok(())
+    }
+}
+
+fn is_scene(input: &Path) -> bool {
+    input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+        || input.to_str().and_then(built_in_scene).is_some()
+}

@@ -1,0 +1,154 @@
+//! The scene file.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use proveout_dialects::Program;
+use proveout_machines::{Body, COORDINATE, Dialect, Holder, Machine, Tool, load_machine};
+use proveout_source::{Check, Flaw, Folder, InputError, Source, read_ron};
+use serde::Deserialize;
+
+use crate::job::WorkOffset;
+use crate::{Blank, Job};
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Scene {
+    version: u32,
+    #[serde(default)]
+    pub description: String,
+    machine: String,
+    #[serde(default)]
+    dialect: Option<Dialect>,
+    /// By channel number.
+    programs: BTreeMap<usize, String>,
+    #[serde(default)]
+    blank: Option<Blank>,
+    #[serde(default)]
+    offsets: Vec<Offset>,
+    #[serde(default)]
+    holders: Vec<Holder>,
+    /// By turret.
+    #[serde(default)]
+    tools: BTreeMap<String, Vec<Tool>>,
+    #[serde(default)]
+    fixtures: Vec<Body>,
+    #[serde(default)]
+    set: BTreeMap<String, f64>,
+    #[serde(default)]
+    clearance: Option<f64>,
+    #[serde(default)]
+    skip_levels: Vec<u8>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Offset {
+    name: String,
+    #[serde(default)]
+    channel: Option<usize>,
+    #[serde(default)]
+    x: Option<f64>,
+    #[serde(default)]
+    y: Option<f64>,
+    #[serde(default)]
+    z: Option<f64>,
+}
+
+impl Scene {
+    pub fn read(source: &Arc<Source>) -> Result<Self, InputError> {
+        read_ron(source, FORMAT_VERSION)
+    }
+
+    /// The files that it names are looked for beside it.
+    pub fn into_job(self, name: String, source: &Arc<Source>, folder: Folder) -> Result<Job, InputError> {
+        let file = Check::default();
+        let machine = load_machine(&self.machine, source.folder()).map_err(|error| match error.place {
+            Some(_) => error,
+            None => file.flaw("machine", format!("can't be used: {error}")).locate(source),
+        })?;
+        let resolve = |mut machine: Machine| -> Result<Job, Flaw> {
+            file.range("version", self.version.into(), 1.0..=FORMAT_VERSION.into())?;
+            self.equip(&mut machine, &file)?;
+            self.blank.iter().try_for_each(|blank| blank.check(&machine, &file.inside("blank")))?;
+            self.skip_levels.iter().try_for_each(|&level| file.range("skip_levels", level.into(), 0.0..=9.0))?;
+            Ok(Job {
+                name,
+                dialect: self.dialect.unwrap_or(machine.dialect),
+                programs: self.programs(&machine, source.folder(), &file)?,
+                offsets: self.offsets.iter().map(|offset| offset.resolve(&machine, &file)).collect::<Result<_, _>>()?,
+                machine: Arc::new(machine),
+                blank: self.blank,
+                skip_levels: self.skip_levels,
+                keep_going: false,
+                max_seconds: None,
+                assumptions: Vec::new(),
+                folder,
+            })
+        };
+        resolve(machine).map_err(|flaw| flaw.locate(source))
+    }
+
+    fn equip(&self, machine: &mut Machine, file: &Check) -> Result<(), Flaw> {
+        for (datum, &value) in &self.set {
+            machine.set(datum, value).map_err(|cause| file.item("set", datum).fault(cause))?;
+        }
+        if let Some(clearance) = self.clearance {
+            file.range("clearance", clearance, Machine::CLEARANCES)?;
+            machine.clearance = clearance;
+        }
+        for holder in &self.holders {
+            holder.check(&file.item("holders", &holder.name))?;
+            machine.holders.retain(|known| known.name != holder.name);
+            machine.holders.push(holder.clone());
+        }
+        for (name, tools) in &self.tools {
+            let index = file.known("tools", name, machine.turrets.iter().map(|turret| turret.name.as_str()))?;
+            machine.turrets[index].check_tools(tools, &machine.holders, &file.item("tools", name))?;
+            machine.turrets[index].mount(tools);
+        }
+        for fixture in &self.fixtures {
+            machine.check_body(fixture, machine.bodies.len(), &file.item("fixtures", &fixture.name))?;
+            machine.bodies.push(fixture.clone());
+        }
+        Ok(())
+    }
+
+    fn programs(&self, machine: &Machine, folder: &Folder, file: &Check) -> Result<Vec<Option<Program>>, Flaw> {
+        file.that(!self.programs.is_empty(), "programs", "is empty")?;
+        let mut programs = vec![None; machine.channels.len()];
+        for (&number, name) in &self.programs {
+            let check = file.item("programs", name);
+            let slot = programs.get_mut(number.wrapping_sub(1));
+            let slot = slot.ok_or_else(|| check.fault(format!("{} has no channel {number}", machine.name)))?;
+            // Scenes written on Windows should open elsewhere.
+            let source = folder.read(name.replace('\\', "/")).map_err(|error| check.fault(error.cause))?;
+            *slot = Some(Program::main_of(&source));
+        }
+        Ok(programs)
+    }
+}
+
+impl Offset {
+    fn resolve(&self, machine: &Machine, file: &Check) -> Result<WorkOffset, Flaw> {
+        let check = file.item("offsets", &self.name);
+        let number = match self.name.to_uppercase().strip_prefix('G').and_then(|digits| digits.parse::<u32>().ok()) {
+            Some(code @ 54..=57) => code - 53,
+            Some(code @ (500 | 505..=599)) => code - 500,
+            _ => return Err(check.fault("an offset's name is G54 to G57, G500, or G505 to G599")),
+        };
+        self.channel
+            .iter()
+            .try_for_each(|&number| check.range("channel", number as f64, 1.0..=machine.channels.len() as f64))?;
+        for (field, value) in [("x", self.x), ("y", self.y), ("z", self.z)] {
+            check.range(field, value.unwrap_or(0.0), COORDINATE)?;
+        }
+        Ok(WorkOffset {
+            number: number as u8,
+            channel: self.channel.map(|number| number - 1),
+            coordinates: [self.x, self.y, self.z],
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! What a run has to say.
+
+use std::collections::BTreeMap;
+
+use crate::Place;
+
+/// Findings past this many are counted instead of listed.
+const MAX_FINDINGS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Syntax,
+    Program,
+    Unsupported,
+    Limit,
+    Collision,
+    RapidCut,
+    BadCut,
+    Deadlock,
+    AxisConflict,
+    Drive,
+    Interlock,
+    Runaway,
+    NearMiss,
+    Assumed,
+    FeedLimited,
+    SpeedLimited,
+}
+
+impl Kind {
+    /// Its name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Syntax => "syntax",
+            Self::Program => "program",
+            Self::Unsupported => "unsupported",
+            Self::Limit => "limit",
+            Self::Collision => "collision",
+            Self::RapidCut => "rapid-cut",
+            Self::BadCut => "bad-cut",
+            Self::Deadlock => "deadlock",
+            Self::AxisConflict => "axis-conflict",
+            Self::Drive => "drive",
+            Self::Interlock => "interlock",
+            Self::Runaway => "runaway",
+            Self::NearMiss => "near-miss",
+            Self::Assumed => "assumed",
+            Self::FeedLimited => "feed-limited",
+            Self::SpeedLimited => "speed-limited",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+/// The block that a channel is in.
+#[derive(Clone, Debug, PartialEq)]
+pub struct At {
+    /// Counts from 0.
+    pub channel: usize,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub kind: Kind,
+    /// The run left this out and went on, so its result is incomplete.
+    pub skipped: bool,
+    pub seconds: f64,
+    pub message: String,
+    pub at: Vec<At>,
+    pub bodies: Vec<String>,
+    /// Of a near miss, in mm.
+    pub distance: Option<f64>,
+    /// Where it happened, in machine coordinates.
+    pub point: Option<[f64; 3]>,
+}
+
+impl Finding {
+    pub fn new(kind: Kind, seconds: f64, message: impl Into<String>, at: Vec<At>) -> Self {
+        let message = message.into();
+        Self { kind, skipped: false, seconds, message, at, bodies: Vec::new(), distance: None, point: None }
+    }
+
+    pub fn into_skipped(self) -> Self {
+        Self { skipped: true, message: format!("skipped: {}", self.message), ..self }
+    }
+
+    pub fn severity(&self) -> Severity {
+        let advisory = matches!(self.kind, Kind::NearMiss | Kind::Assumed | Kind::FeedLimited | Kind::SpeedLimited);
+        if advisory || self.skipped { Severity::Warning } else { Severity::Error }
+    }
+
+    /// What makes two findings the same one, met again in a loop.
+    fn identity(&self) -> (Kind, String) {
+        let places: Vec<String> = self.at.iter().map(|at| format!("{} {}", at.channel, at.place)).collect();
+        let what = match self.kind {
+            Kind::Assumed => return (self.kind, self.message.clone()),
+            _ if self.bodies.is_empty() => self.message.clone(),
+            _ => self.bodies.join("\n"),
+        };
+        (self.kind, format!("{what}\n{}", places.join("\n")))
+    }
+}
+
+/// The findings of a run, each once.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    listed: Vec<Finding>,
+    index_by_identity: BTreeMap<(Kind, String), usize>,
+    unlisted: usize,
+    has_error: bool,
+    has_skipped: bool,
+}
+
+impl Findings {
+    pub fn add(&mut self, finding: Finding) {
+        let first_error = finding.severity() == Severity::Error && !self.has_error;
+        self.has_error |= first_error;
+        self.has_skipped |= finding.skipped;
+        let identity = finding.identity();
+        if let Some(&index) = self.index_by_identity.get(&identity) {
+            if finding.distance < self.listed[index].distance {
+                self.listed[index] = finding;
+            }
+        } else if self.listed.len() < MAX_FINDINGS || first_error {
+            self.index_by_identity.insert(identity, self.listed.len());
+            self.listed.push(finding);
+        } else {
+            self.unlisted += 1;
+        }
+    }
+
+    pub fn has_error(&self) -> bool {
+        self.has_error
+    }
+
+    pub fn has_skipped(&self) -> bool {
+        self.has_skipped
+    }
+
+    /// How many were left out of the list because it was full.
+    pub fn unlisted(&self) -> usize {
+        self.unlisted
+    }
+
+    pub fn in_time_order(&self) -> Vec<Finding> {
+        let mut findings = self.listed.clone();
+        findings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        findings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn near_miss(distance: f64) -> Finding {
+        let finding = Finding::new(Kind::NearMiss, 0.0, format!("{distance}"), vec![]);
+        Finding { bodies: vec!["a".into(), "b".into()], distance: Some(distance), ..finding }
+    }
+
+    #[test]
+    fn a_repeated_near_miss_keeps_its_least_distance() {
+        let mut findings = Findings::default();
+        [1.5, 0.5, 1.0].into_iter().for_each(|distance| findings.add(near_miss(distance)));
+        let distances: Vec<_> = findings.in_time_order().iter().map(|f| f.distance).collect();
+        assert_eq!(distances, [Some(0.5)]);
+    }
+
+    #[test]
+    fn a_full_list_still_takes_the_first_error() {
+        let mut findings = Findings::default();
+        (0..MAX_FINDINGS + 5).for_each(|n| findings.add(Finding::new(Kind::Assumed, 0.0, n.to_string(), vec![])));
+        findings.add(Finding::new(Kind::Limit, 1.0, "too far", vec![]));
+        assert_eq!(findings.in_time_order().last().unwrap().kind, Kind::Limit);
+        assert_eq!(findings.unlisted(), 5);
+    }
+}

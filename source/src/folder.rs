@@ -1,0 +1,109 @@
+//! Where files come from: the disk, or the binary itself.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::decode::decode;
+use crate::{InputError, Source};
+
+const MAX_FILE_MB: u64 = 512;
+
+#[derive(Clone, Debug, Default)]
+pub struct Folder {
+    location: Location,
+    /// Shared with every folder reached from this one, so that no output can replace an input.
+    files_read: Arc<Mutex<Vec<PathBuf>>>,
+}
+
+#[derive(Clone, Debug)]
+enum Location {
+    Disk(PathBuf),
+    Embedded(Arc<[(String, String)]>),
+}
+
+impl Default for Location {
+    /// The working directory.
+    fn default() -> Self {
+        Self::Disk(PathBuf::new())
+    }
+}
+
+impl Folder {
+    /// A folder of (name, text) pairs.
+    pub fn embedded(files: &[(&str, &str)]) -> Self {
+        let files = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect();
+        Self { location: Location::Embedded(files), files_read: Arc::default() }
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Result<Arc<Source>, InputError> {
+        match &self.location {
+            Location::Embedded(files) => {
+                let name = name.as_ref();
+                let (name, text) = files
+                    .iter()
+                    .find(|(known, _)| Path::new(known) == name)
+                    .ok_or_else(|| InputError::new(format!("can't read {}: no such file", name.display())))?;
+                Ok(Source::new(name, text, self.clone()))
+            }
+            Location::Disk(folder) => {
+                let path = folder.join(name);
+                let shown = path.display().to_string();
+                let bytes = read_bounded(&path).map_err(|e| InputError::new(format!("can't read {shown}: {e}")))?;
+                let location = Location::Disk(path.parent().unwrap_or(folder).to_owned());
+                self.files_read.lock().unwrap_or_else(PoisonError::into_inner).push(path);
+                Ok(Source::new(shown, decode(&bytes), Self { location, files_read: Arc::clone(&self.files_read) }))
+            }
+        }
+    }
+
+    /// The names of the files in it, sorted.
+    pub fn file_names(&self) -> Vec<String> {
+        let mut names: Vec<String> = match &self.location {
+            Location::Embedded(files) => files.iter().map(|(name, _)| name.clone()).collect(),
+            Location::Disk(folder) => fs::read_dir(Path::new(".").join(folder))
+                .into_iter()
+                .flatten()
+                .flatten()
+                .filter(|entry| entry.path().is_file())
+                .filter_map(|entry| entry.file_name().into_string().ok())
+                .collect(),
+        };
+        names.sort();
+        names
+    }
+
+    /// Every file on disk that was read through this folder or one reached from it.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        self.files_read.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let limit = MAX_FILE_MB << 20;
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(io::Error::other(format!("it is larger than {MAX_FILE_MB} MB")));
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_finds_its_neighbours_and_all_reads_are_known() {
+        let place = tempfile::tempdir().unwrap();
+        fs::write(place.path().join("main.mpf"), "SUB\r\nM30").unwrap();
+        fs::write(place.path().join("sub.spf"), "M17\n").unwrap();
+        let root = Folder::default();
+        let main = root.read(place.path().join("main.mpf")).unwrap();
+        assert_eq!((main.line_count(), main.line(2), main.line(3)), (2, "M30", ""));
+        assert_eq!(main.folder().file_names(), ["main.mpf", "sub.spf"]);
+        assert_eq!(main.folder().read("sub.spf").unwrap().line(1), "M17");
+        assert_eq!(root.files_read(), [place.path().join("main.mpf"), place.path().join("sub.spf")]);
+    }
+}

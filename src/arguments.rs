@@ -1,0 +1,127 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use proveout_machines::Dialect;
+use proveout_scenes::{Request, StockChoice};
+
+const EXAMPLES: &str = "\
+Examples:
+  proveout run two-channel-lathe
+  proveout run upper.mpf lower.mpf --machine lathe2 --stock bar:60x100 --stl part.stl
+
+Exit status: 0 passed; 1 an error was found or something was skipped; 2 the call or a file can't be used.";
+
+/// Runs NC programs on a digital twin: what will crash, how long the job takes, and what part comes out.
+#[derive(Parser)]
+#[command(name = "proveout", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Simulate a job, with no window
+    #[command(after_help = EXAMPLES)]
+    Run(RunArguments),
+    /// Print one program's tool path as JSON lines, without drives, limits, stock or collisions
+    Path(PathArguments),
+    /// Name the built-in machines and scenes
+    List(ListArguments),
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// A scene (a .ron file or a built-in name), or one NC program for each channel
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub job: JobArguments,
+    /// Write the report as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Write every axis and spindle in every cycle as CSV
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Write what is left of the blank as binary STL
+    #[arg(long, value_name = "FILE")]
+    pub stl: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct PathArguments {
+    /// An NC program, or a scene
+    pub program: PathBuf,
+    /// The channel that runs it
+    #[arg(long, default_value_t = 1, value_name = "NUMBER")]
+    pub channel: usize,
+    #[command(flatten)]
+    pub job: JobArguments,
+}
+
+#[derive(Args)]
+pub struct ListArguments {
+    /// Print this built-in machine's file instead, to start one of your own from
+    #[arg(value_name = "MACHINE")]
+    pub machine: Option<String>,
+}
+
+#[derive(Args, Default)]
+pub struct JobArguments {
+    /// The machine for bare programs: a built-in name or a .ron file
+    #[arg(long, value_name = "NAME|FILE")]
+    machine: Option<String>,
+    /// The programs' language, if not the machine's own
+    #[arg(long, value_parser = dialect)]
+    dialect: Option<Dialect>,
+    /// The blank: bar:DIAMETERxLENGTH (mm out of the jaws) or none
+    #[arg(long)]
+    stock: Option<StockChoice>,
+    /// Override machine data, such as Z1.kv=1.5; repeatable
+    #[arg(long = "set", value_name = "AXIS.FIELD=VALUE", value_parser = setting)]
+    settings: Vec<(String, f64)>,
+    /// Leave out the blocks of these skip levels; a plain / is level 0
+    #[arg(long, value_name = "LEVELS", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(0..=9))]
+    skip: Vec<u8>,
+    /// Go on after a collision or a bad cut, and skip what is unsupported or missing
+    #[arg(long)]
+    keep_going: bool,
+    /// Simulated time after which the job is a runaway [default: 24 h]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    max_time: Option<f64>,
+}
+
+impl JobArguments {
+    pub fn request(&self, inputs: Vec<PathBuf>) -> Request {
+        Request {
+            inputs,
+            machine: self.machine.clone(),
+            dialect: self.dialect,
+            stock: self.stock.clone(),
+            settings: self.settings.clone(),
+            skip_levels: self.skip.clone(),
+            keep_going: self.keep_going,
+            max_seconds: self.max_time,
+        }
+    }
+}
+
+fn dialect(name: &str) -> Result<Dialect, String> {
+    let known = Dialect::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
+    known.ok_or_else(|| format!("proveout reads {}", Dialect::ALL.map(Dialect::name).join(", ")))
+}
+
+fn setting(text: &str) -> Result<(String, f64), String> {
+    let (datum, value) = text.split_once('=').ok_or("write it as AXIS.FIELD=VALUE, such as Z1.kv=1.5")?;
+    let value = value.trim().parse().map_err(|_| format!("{value} is no number (decimals take a point)"))?;
+    Ok((datum.trim().to_owned(), value))
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|&seconds: &f64| seconds.is_finite() && seconds > 0.0)
+        .ok_or("give a number of seconds above 0".into())
+}

@@ -1,0 +1,31 @@
+//! The `proveout` command: arguments, reports and exit status.
+
+mod arguments;
+mod list;
+mod output;
+mod path;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use proveout_twin::Verdict;
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Path(arguments) => path::print_path(&arguments),
+        Command::List(arguments) => list::list(&arguments).map(|()| Verdict::Pass),
+    };
+    match result {
+        Ok(Verdict::Pass) => ExitCode::SUCCESS,
+        Ok(Verdict::Fail | Verdict::Incomplete) => ExitCode::from(1),
+        Err(error) => {
+            // With standard error closed, the status is all that can be said.
+            let _ = anstream::stderr().write_all(output::terminal::input_error(&error).as_bytes());
+            ExitCode::from(2)
+        }
+    }
+}

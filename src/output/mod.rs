@@ -1,0 +1,34 @@
+//! What a run writes, and where.
+
+mod pending_file;
+pub mod progress;
+pub mod report;
+pub mod stl;
+pub mod terminal;
+pub mod trace;
+
+use std::io::{self, Write};
+
+pub use pending_file::PendingFile;
+use proveout_source::InputError;
+
+pub fn print(text: &str) -> Result<(), InputError> {
+    let mut out = anstream::stdout().lock();
+    stdout_result(out.write_all(text.as_bytes()).and_then(|()| out.flush()))
+}
+
+/// A reader that has seen enough, such as `head`, is no fault.
+pub fn stdout_result(result: io::Result<()>) -> Result<(), InputError> {
+    match result {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(InputError::new(format!("can't write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Never -0.
+pub fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale + 0.0
+}

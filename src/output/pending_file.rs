@@ -1,0 +1,87 @@
+//! An output that appears whole or not at all, and never in place of an input.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use proveout_source::{Folder, InputError};
+use tempfile::TempPath;
+
+/// Files of these kinds are someone's work even if this run does not read them.
+const PROTECTED_EXTENSIONS: [&str; 4] = ["mpf", "spf", "nc", "ron"];
+
+pub struct PendingFile {
+    /// As the user named it.
+    name: PathBuf,
+    writer: BufWriter<File>,
+    /// The temporary file and the one that it will replace. A device or a pipe is written directly.
+    rename: Option<(TempPath, PathBuf)>,
+}
+
+impl PendingFile {
+    pub fn open_all<const N: usize>(
+        paths: [Option<&Path>; N],
+        inputs: &Folder,
+    ) -> Result<[Option<Self>; N], InputError> {
+        let mut files = [const { None }; N];
+        for (index, path) in paths.into_iter().enumerate().filter_map(|(index, path)| Some((index, path?))) {
+            refuse_input(path, inputs)?;
+            let file = Self::open(path).map_err(|error| failure(path, &error))?;
+            let target = |file: &Self| file.rename.as_ref().map(|(_, target)| target.clone());
+            if target(&file).is_some() && files.iter().flatten().any(|other| target(other) == target(&file)) {
+                return Err(failure(path, &"it is named for two outputs"));
+            }
+            files[index] = Some(file);
+        }
+        Ok(files)
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let name = path.to_owned();
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+            return Ok(Self { name, writer: BufWriter::new(File::options().write(true).open(path)?), rename: None });
+        }
+        let folder = fs::canonicalize(Path::new(".").join(path.parent().unwrap_or(path)))?;
+        let file_name = path.file_name().ok_or_else(|| io::Error::other("it is no file name"))?;
+        let target = fs::canonicalize(path).unwrap_or_else(|_| folder.join(file_name));
+        let beside = target.parent().unwrap_or(&folder);
+        // Unlike a default temporary file, this one gets the usual permissions.
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".proveout-").make_in(beside, |path| File::create_new(path))?.into_parts();
+        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, file), rename: Some((temporary, target)) })
+    }
+
+    pub fn write(&mut self, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), InputError> {
+        content(&mut self.writer).map_err(|error| failure(&self.name, &error))
+    }
+
+    /// Checks the inputs again, as the run may have read subprograms since the files were opened.
+    pub fn commit_all(mut files: Vec<Self>, inputs: &Folder) -> Result<(), InputError> {
+        for file in &mut files {
+            refuse_input(&file.name, inputs)?;
+            file.write(Write::flush)?;
+        }
+        files.into_iter().try_for_each(|Self { name, writer, rename }| {
+            drop(writer);
+            rename
+                .map_or(Ok(()), |(temporary, target)| temporary.persist(target))
+                .map_err(|error| failure(&name, &error))
+        })
+    }
+}
+
+fn refuse_input(path: &Path, inputs: &Folder) -> Result<(), InputError> {
+    let is_protected =
+        path.extension().is_some_and(|own| PROTECTED_EXTENSIONS.iter().any(|kind| own.eq_ignore_ascii_case(kind)));
+    let was_read = || {
+        inputs.files_read().iter().any(|input| input.is_file() && same_file::is_same_file(input, path).unwrap_or(false))
+    };
+    if path.is_file() && (is_protected || was_read()) {
+        return Err(failure(path, &"it is a program, a scene or a machine file, and would be lost"));
+    }
+    Ok(())
+}
+
+fn failure(path: &Path, cause: &dyn std::fmt::Display) -> InputError {
+    InputError::new(format!("can't write {}: {cause}", path.display()))
+}

@@ -1,0 +1,19 @@
+//! The remaining material as a binary STL.
+
+use std::io::{self, Write};
+
+use glam::DVec3;
+use proveout_stock::revolve;
+use proveout_twin::PartOutcome;
+use stl_io::{Triangle, Vector};
+
+pub fn write(out: &mut impl Write, parts: &[PartOutcome]) -> io::Result<()> {
+    let single = |vector: DVec3| Vector::new(vector.as_vec3().to_array());
+    let facets = parts.iter().flat_map(|part| {
+        revolve(&part.profile).into_iter().map(|[a, b, c]| Triangle {
+            normal: single((b - a).cross(c - a).normalize_or_zero()),
+            vertices: [a, b, c].map(|corner| single(corner + part.to_workpiece)),
+        })
+    });
+    stl_io::write_stl(out, facets.collect::<Vec<Triangle>>().iter())
+}

@@ -1,0 +1,128 @@
+//! What a person reads in the terminal.
+
+use anstyle::{AnsiColor, Style};
+use proveout_channels::Activity;
+use proveout_scenes::Job;
+use proveout_source::{Finding, InputError, Place, Severity};
+use proveout_twin::{Outcome, PartOutcome, Verdict};
+
+const MOST_FINDINGS_SHOWN: usize = 20;
+const LONGEST_SOURCE_LINE: usize = 120;
+const LONGEST_MESSAGE: usize = 600;
+
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+const RED: Style = AnsiColor::Red.on_default().bold();
+const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
+const GREEN: Style = AnsiColor::Green.on_default().bold();
+
+pub fn summary(job: &Job, outcome: &Outcome) -> String {
+    let style = match outcome.verdict {
+        Verdict::Pass => GREEN,
+        Verdict::Fail => RED,
+        Verdict::Incomplete => YELLOW,
+    };
+    let count =
+        |severity: Severity| match outcome.findings.iter().filter(|finding| finding.severity() == severity).count() {
+            1 => format!("1 {}", severity.name()),
+            count => format!("{count} {}s", severity.name()),
+        };
+    let verdict = outcome.verdict.name().to_uppercase();
+    let title = plain(&format!("{} on {}", job.name, job.machine.name), LONGEST_MESSAGE);
+    let headline =
+        format!("{style}{verdict}{style:#}  {title}: {}, {}\n\n", count(Severity::Error), count(Severity::Warning));
+    let parts: String = outcome.parts.iter().map(part).collect();
+    headline
+        + &findings(&outcome.findings, outcome.unlisted_findings, true)
+        + &times(outcome)
+        + if parts.is_empty() { "" } else { "\n" }
+        + &parts
+}
+
+/// Errors come first.
+pub fn findings(findings: &[Finding], unlisted: usize, with_times: bool) -> String {
+    let mut sorted: Vec<&Finding> = findings.iter().collect();
+    sorted.sort_by_key(|finding| finding.severity() != Severity::Error);
+    let mut text = String::new();
+    for finding in sorted.iter().take(MOST_FINDINGS_SHOWN) {
+        let style = if finding.severity() == Severity::Error { RED } else { YELLOW };
+        let time =
+            if with_times && finding.seconds > 0.0 { format!(" at {}", clock(finding.seconds)) } else { String::new() };
+        let (severity, kind, message) =
+            (finding.severity().name(), finding.kind.name(), plain(&finding.message, LONGEST_MESSAGE));
+        text += &format!("{style}{severity}[{kind}]{style:#}{time}: {BOLD}{message}{BOLD:#}\n");
+        finding.at.iter().for_each(|at| text += &source_line(&format!("channel {}, ", at.channel + 1), &at.place));
+        text += "\n";
+    }
+    match findings.len().saturating_sub(MOST_FINDINGS_SHOWN) + unlisted {
+        0 => text,
+        more => text + &format!("and {more} more findings\n\n"),
+    }
+}
+
+pub fn input_error(error: &InputError) -> String {
+    let line = error.place.as_ref().map(|place| source_line("", place)).unwrap_or_default();
+    format!("{RED}error{RED:#}: {BOLD}{}{BOLD:#}\n{line}", plain(&error.to_string(), LONGEST_MESSAGE))
+}
+
+pub fn clock(seconds: f64) -> String {
+    match (seconds * 100.0).round() as u64 {
+        ..6000 => format!("{seconds:.2} s"),
+        hundredths @ ..360_000 => format!("{} min {:05.2} s", hundredths / 6000, (hundredths % 6000) as f64 / 100.0),
+        hundredths => {
+            format!("{} h {:02} min {:02} s", hundredths / 360_000, hundredths / 6000 % 60, hundredths / 100 % 60)
+        }
+    }
+}
+
+fn source_line(before: &str, place: &Place) -> String {
+    let location = plain(&format!("{before}{place}"), LONGEST_MESSAGE);
+    format!(
+        "  {DIM}{location}{DIM:#}\n  {DIM}{:>6} |{DIM:#} {}\n",
+        place.line,
+        plain(place.text().trim(), LONGEST_SOURCE_LINE)
+    )
+}
+
+fn times(outcome: &Outcome) -> String {
+    let label = if outcome.stopped_early { "Stopped after" } else { "Cycle time" };
+    let columns = |cells: Vec<String>| cells.iter().map(|cell| format!("{cell:>12}")).collect::<String>();
+    let headings = Activity::ALL.map(Activity::name).into_iter().chain(["end"]).map(str::to_owned);
+    let mut text = format!(
+        "{BOLD}{label} {}{BOLD:#}\n  {DIM}{:<10}{}{DIM:#}\n",
+        clock(outcome.seconds),
+        "seconds",
+        columns(headings.collect())
+    );
+    for channel in &outcome.channels {
+        let seconds =
+            Activity::ALL.map(|activity| channel.seconds_spent(activity)).into_iter().chain([channel.end_seconds]);
+        text += &format!(
+            "  channel {:<2}{}\n",
+            channel.number,
+            columns(seconds.map(|seconds| format!("{seconds:.2}")).collect())
+        );
+    }
+    text
+}
+
+fn part(part: &PartOutcome) -> String {
+    let place = part
+        .holder
+        .as_ref()
+        .map_or("Parted off".to_owned(), |holder| format!("In the {} chuck", plain(holder, LONGEST_SOURCE_LINE)));
+    let bounds = part.profile.bounds();
+    let (diameter, length, volume) =
+        (2.0 * bounds.high.y, bounds.high.x - bounds.low.x, part.profile.volume() / 1000.0);
+    format!("{BOLD}{place}{BOLD:#}: Ø{diameter:.2} x {length:.2} mm, {volume:.1} cm³\n")
+}
+
+/// Users' text must not steer the terminal, nor flood it.
+fn plain(text: &str, longest: usize) -> String {
+    let shown = text.chars().take(longest).map(|c| match c {
+        '\t' => ' ',
+        c if c.is_control() => '\u{fffd}',
+        c => c,
+    });
+    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
+}

@@ -1,0 +1,101 @@
+//! A cutter's trail on one side of the turning axis.
+
+use glam::DVec2;
+use proveout_kinematics::polygon::{self, Edge};
+use proveout_stock::{Stroke, ToolMark};
+
+use super::material::Material;
+use super::rules::Fault;
+
+/// A cutter may brush the stock this deeply where it must not cut, in mm.
+const GRAZE: f64 = 0.02;
+/// From this far off the stock, what a cutter has brushed is taken away.
+const WELL_CLEAR: f64 = 0.1;
+
+pub(super) struct Lane {
+    /// Grown by the strokes' tolerance, so that cuts side by side leave no foil between them.
+    outline: Vec<DVec2>,
+    /// Shrunk by the graze.
+    core: Vec<DVec2>,
+    mark: ToolMark,
+    stroke: Stroke,
+    /// What it would be to cut now.
+    fault: Option<Fault>,
+    has_offended: bool,
+    /// Strokes that must not cut are held back. Taken away at once, they would let a slow tool eat its way in unseen.
+    held_back: Vec<Edge>,
+    /// How far it can move before its core could touch.
+    room: f64,
+}
+
+impl Lane {
+    pub fn new(section: Vec<DVec2>, mark: ToolMark, position: DVec2) -> Self {
+        let section = polygon::convex_hull(section);
+        let (outline, core) = (polygon::grow(&section, Stroke::TOLERANCE), polygon::shrink(&section, GRAZE));
+        Self {
+            outline,
+            core,
+            mark,
+            stroke: Stroke::at(position),
+            fault: None,
+            has_offended: false,
+            held_back: Vec::new(),
+            room: 0.0,
+        }
+    }
+
+    pub fn set_fault(&mut self, fault: Option<Fault>, material: &mut Material) {
+        if fault != self.fault {
+            self.flush(material);
+            (self.fault, self.has_offended, self.room) = (fault, false, 0.0);
+        }
+    }
+
+    /// Whether the step to that position needs `offence` to look at the stock.
+    pub fn nears_offence(&mut self, position: DVec2) -> bool {
+        self.room -= position.distance(self.stroke.end());
+        self.fault.is_some() && !self.has_offended && self.room <= 0.0
+    }
+
+    /// The fault and its place, if the step to that position cuts.
+    pub fn offence(&mut self, position: DVec2, material: &mut Material) -> Option<(Fault, DVec2)> {
+        let (gap, point) = material.held.as_ref()?.gap(&polygon::sweep(&self.core, self.stroke.end(), position));
+        (self.room, self.has_offended) = (gap, gap == 0.0);
+        if gap > WELL_CLEAR {
+            self.release(material);
+        }
+        self.fault.filter(|_| self.has_offended).map(|fault| (fault, point))
+    }
+
+    pub fn move_to(&mut self, position: DVec2, material: &mut Material) {
+        if position != self.stroke.end() {
+            self.held_back.extend(self.stroke.extend(position));
+            if self.cuts() || self.room > WELL_CLEAR {
+                self.release(material);
+            }
+        }
+    }
+
+    /// Brings the stock up to date with what it has cut by right.
+    pub fn catch_up(&mut self, material: &mut Material) {
+        if self.cuts() {
+            self.flush(material);
+        }
+    }
+
+    pub fn flush(&mut self, material: &mut Material) {
+        self.held_back.extend(self.stroke.finish());
+        self.release(material);
+    }
+
+    fn cuts(&self) -> bool {
+        self.fault.is_none() || self.has_offended
+    }
+
+    fn release(&mut self, material: &mut Material) {
+        let is_simulated = self.fault != Some(Fault::Milling);
+        for (from, to) in self.held_back.drain(..).filter(|_| is_simulated) {
+            material.remove(&polygon::sweep(&self.outline, from, to), self.mark);
+        }
+    }
+}

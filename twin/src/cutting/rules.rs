@@ -1,0 +1,66 @@
+//! When a tool may cut.
+
+use proveout_channels::STANDSTILL_RPM;
+use proveout_machines::{Pointing, Tool};
+use proveout_source::Kind;
+
+/// A drill this close to the turning axis is on it, in mm.
+const ON_AXIS_WITHIN: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    Rapid,
+    Standing,
+    Reversed,
+    /// A drill or mill that does not turn, off the axis.
+    OffAxis,
+    Milling,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Conditions {
+    pub is_rapid: bool,
+    pub part_rpm: f64,
+    /// Of a live tool.
+    pub tool_rpm: f64,
+    /// Of the tip from the turning axis; negative beyond it.
+    pub radius: f64,
+}
+
+/// `side` is 1 for material on the turret's side of the axis, and -1 beyond it.
+pub(super) fn fault(
+    tool: &Tool,
+    side: f64,
+    Conditions { is_rapid, part_rpm, tool_rpm, radius }: Conditions,
+) -> Option<Fault> {
+    let on_axis = radius.abs() <= ON_AXIS_WITHIN;
+    let cutting_rpm = match tool.cutter.round().map(|round| round.points) {
+        _ if is_rapid => return Some(Fault::Rapid),
+        None => part_rpm * side,
+        Some(Pointing::MinusZ) if on_axis => tool_rpm + part_rpm,
+        Some(Pointing::PlusZ) if on_axis => tool_rpm - part_rpm,
+        Some(_) if tool_rpm.abs() < STANDSTILL_RPM => return Some(Fault::OffAxis),
+        Some(_) if (tool_rpm < 0.0) == tool.reversed => return Some(Fault::Milling),
+        Some(_) => tool_rpm,
+    };
+    if cutting_rpm.abs() < STANDSTILL_RPM {
+        return Some(Fault::Standing);
+    }
+    ((cutting_rpm < 0.0) != tool.reversed).then_some(Fault::Reversed)
+}
+
+impl Fault {
+    pub fn describe(self, tool: &str, spindle: &str) -> (Kind, String) {
+        match self {
+            Self::Rapid => (Kind::RapidCut, format!("{tool} runs into the stock in rapid")),
+            Self::Standing => (Kind::BadCut, format!("{tool} cuts while {spindle} stands")),
+            Self::Reversed => (Kind::BadCut, format!("{tool} cuts while {spindle} turns the wrong way for it")),
+            Self::OffAxis => {
+                (Kind::BadCut, format!("{tool} cuts away from the turning axis, and does not turn itself"))
+            }
+            Self::Milling => {
+                (Kind::Unsupported, format!("{tool} cuts away from the turning axis, and milling is not simulated"))
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The machine as a Bevy world, stepped one interpolation cycle at a time.
+
+mod chucks;
+mod collision;
+mod cutting;
+mod drives;
+mod nc;
+mod outcome;
+mod poses;
+mod twin;
+
+pub use drives::Reading;
+pub use outcome::{ChannelOutcome, Outcome, PartOutcome, Verdict};
+pub use twin::Twin;

@@ -1,0 +1,59 @@
+//! The numerical control within the world, and the log of findings.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use proveout_channels::{Control, Feedback};
+use proveout_scenes::Job;
+use proveout_source::{At, Finding, Findings, Kind, Severity};
+
+use crate::twin::Ipo;
+
+#[derive(Resource, Deref, DerefMut)]
+pub(crate) struct Nc(Control);
+
+#[derive(Resource, Deref, DerefMut)]
+pub(crate) struct Encoders(Feedback);
+
+#[derive(Resource)]
+pub(crate) struct Log {
+    pub findings: Findings,
+    pub stops_the_run: bool,
+    keep_going: bool,
+}
+
+impl Log {
+    pub fn add(&mut self, mut finding: Finding) {
+        if self.keep_going && finding.kind == Kind::Unsupported && !finding.skipped {
+            finding = finding.into_skipped();
+        }
+        let can_go_on = self.keep_going && matches!(finding.kind, Kind::Collision | Kind::RapidCut | Kind::BadCut);
+        self.stops_the_run |= finding.severity() == Severity::Error && !can_go_on;
+        self.findings.add(finding);
+    }
+}
+
+impl Nc {
+    /// The blocks of those of the channels that have run one, each once and in the channels' order.
+    pub fn blocks_of(&self, channels: impl IntoIterator<Item = usize>) -> Vec<At> {
+        let mut channels: Vec<usize> = channels.into_iter().collect();
+        channels.sort_unstable();
+        channels.dedup();
+        channels.into_iter().filter_map(|channel| self.at(channel)).collect()
+    }
+}
+
+pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
+    let channels = job.programs.iter().enumerate().map(|(channel, program)| (job.setup(channel), program.clone()));
+    world.insert_resource(Nc(Control::new(Arc::clone(&job.machine), channels.collect(), job.max_seconds)));
+    world.insert_resource(Encoders(Feedback::at_home(&job.machine)));
+    let mut log = Log { findings: Findings::default(), stops_the_run: false, keep_going: job.keep_going };
+    job.assumptions.iter().for_each(|assumption| log.add(assumption.clone()));
+    world.insert_resource(log);
+    cycle.add_systems(interpolate.in_set(Ipo::Interpolate));
+}
+
+fn interpolate(mut nc: ResMut<Nc>, encoders: Res<Encoders>, mut log: ResMut<Log>) {
+    nc.tick(&encoders);
+    nc.take_findings().into_iter().for_each(|finding| log.add(finding));
+}

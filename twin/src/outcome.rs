@@ -1,0 +1,108 @@
+//! What a run has found.
+
+use bevy::prelude::*;
+use glam::DVec3;
+use proveout_channels::Activity;
+use proveout_source::{Finding, Findings};
+use proveout_stock::Profile;
+
+use crate::cutting::Part;
+use crate::nc::{Log, Nc};
+use crate::poses::Poses;
+use crate::twin::Running;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Pass,
+    Fail,
+    /// No error was found, but something was skipped.
+    Incomplete,
+}
+
+impl Verdict {
+    pub fn of(findings: &Findings) -> Self {
+        match (findings.has_error(), findings.has_skipped()) {
+            (true, _) => Self::Fail,
+            (false, true) => Self::Incomplete,
+            (false, false) => Self::Pass,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Incomplete => "incomplete",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub verdict: Verdict,
+    /// To the end of the last program, or to the error that stopped the run.
+    pub seconds: f64,
+    pub stopped_early: bool,
+    /// Those that ran a program.
+    pub channels: Vec<ChannelOutcome>,
+    /// In time order.
+    pub findings: Vec<Finding>,
+    pub unlisted_findings: usize,
+    pub parts: Vec<PartOutcome>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ChannelOutcome {
+    /// Counts from 1.
+    pub number: usize,
+    pub end_seconds: f64,
+    seconds_by_activity: [f64; Activity::ALL.len()],
+}
+
+impl ChannelOutcome {
+    pub fn seconds_spent(&self, activity: Activity) -> f64 {
+        self.seconds_by_activity[activity as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct PartOutcome {
+    /// The chuck's name. `None` for a piece that fell.
+    pub holder: Option<String>,
+    pub profile: Profile,
+    /// From the profile's coordinates to those of channel 1's G54, as the blank sat at the start.
+    pub to_workpiece: DVec3,
+}
+
+impl Outcome {
+    pub(crate) fn new(world: &mut World) -> Self {
+        let mut parts = world.query::<&mut Part>();
+        parts.iter_mut(world).for_each(|mut part| part.put_away_tools());
+        let (job, nc, log) = (world.resource::<Running>(), world.resource::<Nc>(), world.resource::<Log>());
+        let (machine, chain) = (&job.machine, &world.resource::<Poses>().assembly.chain);
+        let channels =
+            (0..machine.channels.len()).filter(|&index| nc.at(index).is_some()).map(|index| ChannelOutcome {
+                number: index + 1,
+                end_seconds: nc.status(index).last_tick as f64 * machine.ipo_cycle,
+                seconds_by_activity: Activity::ALL
+                    .map(|activity| nc.status(index).ticks_spent(activity) as f64 * machine.ipo_cycle),
+            });
+        let parts = parts.iter(world).flat_map(|part| {
+            let at_start = chain.pose(part.link, |axis| machine.axes[axis].home).transform_point3(part.origin);
+            let to_workpiece = DVec3::Z * (at_start.z - job.setup(0).zeros[&1].z);
+            let held =
+                part.material.held.iter().map(|profile| (Some(machine.chucks[part.chuck].name.clone()), profile));
+            let pieces = held.chain(part.material.fallen.iter().map(|profile| (None, profile)));
+            pieces.map(move |(holder, profile)| PartOutcome { holder, profile: profile.clone(), to_workpiece })
+        });
+        Self {
+            verdict: Verdict::of(&log.findings),
+            seconds: nc.seconds(),
+            stopped_early: log.stops_the_run,
+            channels: channels.collect(),
+            findings: log.findings.in_time_order(),
+            unlisted_findings: log.findings.unlisted(),
+            parts: parts.collect(),
+        }
+    }
+}
