@@ -143,7 +143,11 @@ impl Scanner<'_> {
                 let condition = self.expression()?;
                 match self.jump_keyword() {
                     Some(search) => {
-                        return Ok(Some(Word::Jump { condition: Some(condition), search, target: self.jump_target()? }));
+                        return Ok(Some(Word::Jump {
+                            condition: Some(condition),
+                            search,
+                            target: self.jump_target()?,
+                        }));
                     }
                     None if self.eat_keyword("GOTOS") => return Err(Stop::unsupported("GOTOS")),
                     None => Structure::If(condition),

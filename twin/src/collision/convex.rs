@@ -34,37 +34,46 @@ pub(super) fn to_rapier(pose: DAffine3) -> Pose {
 
 /// `pose` places `b` in the coordinates of `a`, which are also those of the result.
 ///
-/// In f32, GJK may stop early or claim an overlap when large, flat faces are close. So the solids' extents along the
-/// direction that it found are measured, which proves a least distance, and it is started anew until that agrees.
+/// In f32, GJK may stop early or claim an overlap when large faces are close: it takes a slab 0.02 mm from a pin for
+/// a collision. So its answer only counts if the solids' extents along the direction that it found bear it out.
 pub(super) fn convex_gap(a: &dyn SupportMap, b: &dyn SupportMap, pose: &Pose) -> Gap {
-    let separation =
-        |along: Vector| f64::from((b.support_point(pose, -along) - a.local_support_point(along)).dot(along));
-    let mut gap = Gap { distance: f64::INFINITY, at_least: 0.0, point: pose.translation.as_dvec3() };
-    let mut overlap_point = None;
-    for start in
-        [pose.translation.normalize_or(Vector::X), Vector::X, Vector::NEG_Y, Vector::Z, Vector::NEG_X, Vector::NEG_Z]
-    {
-        let mut simplex = VoronoiSimplex::new();
-        simplex.reset(CsoPoint::from_shapes(pose, a, b, start));
-        gap.at_least = gap.at_least.max(separation(start));
-        match gjk::closest_points(pose, a, b, f32::MAX, true, &mut simplex) {
-            GJKResult::ClosestPoints(on_a, on_b, direction) => {
-                gap.at_least = gap.at_least.max(separation(direction));
-                if f64::from(on_a.distance(on_b)) < gap.distance {
-                    (gap.distance, gap.point) = (on_a.distance(on_b).into(), on_a.midpoint(on_b).as_dvec3());
-                }
-            }
-            GJKResult::Intersection => overlap_point = Some(simplex.point(0).orig2.as_dvec3()),
-            GJKResult::NoIntersection(_) | GJKResult::Proximity(_) => {}
-        }
-        if gap.at_least > TOUCHING && gap.at_least > 0.99 * gap.distance - TOUCHING {
-            return Gap { distance: gap.distance.max(gap.at_least), ..gap };
+    let mut simplex = VoronoiSimplex::new();
+    simplex.reset(CsoPoint::from_shapes(pose, a, b, pose.translation.normalize_or(Vector::X)));
+    if let GJKResult::ClosestPoints(on_a, on_b, along) = gjk::closest_points(pose, a, b, f32::MAX, true, &mut simplex) {
+        let at_least = f64::from((b.support_point(pose, -along) - a.local_support_point(along)).dot(along));
+        let distance = f64::from(on_a.distance(on_b)).max(at_least);
+        if at_least > TOUCHING.max(0.998 * distance) {
+            return Gap { distance, at_least, point: on_a.midpoint(on_b).as_dvec3() };
         }
     }
-    if gap.distance.is_infinite() || (overlap_point.is_some() && gap.at_least <= TOUCHING) {
-        return Gap::exact(gap.at_least, overlap_point.unwrap_or(gap.point));
+    convex_gap_in_f64(a, b, pose)
+}
+
+fn convex_gap_in_f64(a: &dyn SupportMap, b: &dyn SupportMap, pose: &Pose) -> Gap {
+    use parry3d_f64::query::gjk::{self, CsoPoint, GJKResult, VoronoiSimplex};
+
+    let (a, b) = (InF64(a), InF64(b));
+    let pose = parry3d_f64::math::Pose::from_parts(pose.translation.as_dvec3(), pose.rotation.as_dquat().normalize());
+    let mut simplex = VoronoiSimplex::new();
+    simplex.reset(CsoPoint::from_shapes(&pose, &a, &b, pose.translation.normalize_or(DVec3::X)));
+    let result = gjk::closest_points(&pose, &a, &b, f64::MAX, true, &mut simplex);
+    let on_b = simplex.point(0).orig2;
+    match result {
+        GJKResult::ClosestPoints(on_a, on_b, _) => Gap::exact(on_a.distance(on_b), on_a.midpoint(on_b)),
+        GJKResult::Intersection => Gap::exact(0.0, on_b),
+        // Out of iterations on a curved face, long after the distance has settled.
+        GJKResult::NoIntersection(_) | GJKResult::Proximity(_) => {
+            Gap::exact(simplex.project_origin_and_reduce().length(), on_b)
+        }
     }
-    Gap { distance: gap.distance.max(gap.at_least), at_least: gap.at_least.max(gap.distance / 4.0), ..gap }
+}
+
+struct InF64<'a>(&'a dyn SupportMap);
+
+impl parry3d_f64::shape::SupportMap for InF64<'_> {
+    fn local_support_point(&self, direction: DVec3) -> DVec3 {
+        self.0.local_support_point(direction.as_vec3()).as_dvec3()
+    }
 }
 
 #[cfg(test)]
