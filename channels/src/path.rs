@@ -6,13 +6,17 @@
 
 use std::collections::VecDeque;
 
+use proveout_dialects::Move;
+
 use crate::Feedback;
 use crate::inbox::Item;
 use crate::ramp::{Limits, Motion, Ramp};
-use crate::segment::Segment;
+use crate::segment::{Segment, least_jerk_of_kind};
 
 /// Braking begins this close to the last possible point, and the path's end counts as reached from twice as far.
 const BRAKING_TOLERANCE: f64 = 5e-7;
+/// Less room than this is lost to rounding, not to speed.
+const ROUNDING: f64 = 1e-10;
 /// Halvings of the cycle that find the instant to within that tolerance.
 const BISECTIONS: u32 = 24;
 
@@ -22,6 +26,8 @@ pub(crate) struct Path {
     /// From the first segment's start.
     motion: Motion,
     weakest: Limits,
+    /// One value from start to stop: what was built up at a higher jerk could not be eased off in time at a lower.
+    jerk: Option<f64>,
     /// Kept only to save allocations.
     gates: Vec<Gate>,
 }
@@ -42,7 +48,25 @@ impl Gate {
 
 impl Path {
     pub fn new(first: Segment, weakest: Limits) -> Self {
-        Self { segments: VecDeque::from([first]), motion: Motion::default(), weakest, gates: Vec::new() }
+        Self { segments: VecDeque::from([first]), motion: Motion::default(), weakest, jerk: None, gates: Vec::new() }
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.jerk.is_some()
+    }
+
+    /// Chooses the jerk. Unless the path `is_complete`, that has to suit the moves that will join it.
+    pub fn start(&mut self, is_complete: bool) {
+        let for_later_moves = |segment: &Segment| {
+            if is_complete { f64::INFINITY } else { least_jerk_of_kind(&segment.motion, self.weakest) }
+        };
+        self.jerk =
+            self.segments.iter().map(|segment| segment.limits.jerk.min(for_later_moves(segment))).reduce(f64::min);
+    }
+
+    /// Whether its jerk suits that move.
+    pub fn admits(&self, motion: &Move) -> bool {
+        self.jerk.is_none_or(|jerk| jerk <= least_jerk_of_kind(motion, self.weakest))
     }
 
     pub fn current(&self) -> &Segment {
@@ -68,13 +92,13 @@ impl Path {
     /// Adds to `passed` the commands of each segment that begins.
     pub fn advance(&mut self, cycle: f64, feedback: &Feedback, passed: &mut Vec<Item>) {
         let limits = self.look_ahead(cycle, feedback);
-        let heading = Ramp::new(self.motion, self.current().top_speed(feedback), limits);
-        let unhindered = heading.after(cycle);
-        let braked = self.gates.iter().filter(|gate| gate.room(unhindered) < 0.0).map(|gate| {
-            let instant = last_instant(|seconds| gate.room(heading.after(seconds)), cycle);
-            Ramp::new(heading.after(instant), gate.speed, gate.limits).after(cycle - instant)
-        });
-        self.motion = braked.min_by(|a, b| a.position.total_cmp(&b.position)).unwrap_or(unhindered);
+        let (mut ramp, mut left) = (Ramp::new(self.motion, self.current().top_speed(feedback), limits), cycle);
+        // Braking for one gate may not be enough for another.
+        while let Some((instant, index)) = first_to_brake_for(&self.gates, &ramp, left) {
+            let gate = self.gates.swap_remove(index);
+            (ramp, left) = (Ramp::new(ramp.after(instant), gate.speed, gate.limits), left - instant);
+        }
+        self.motion = ramp.after(left);
         while self.segments.len() > 1 && self.motion.position >= self.current().length {
             self.motion.position -= self.current().length;
             self.segments.pop_front();
@@ -90,7 +114,8 @@ impl Path {
     /// Collects the gates that could matter in this cycle, and returns the least limits up to the farthest.
     fn look_ahead(&mut self, cycle: f64, feedback: &Feedback) -> Limits {
         let horizon = self.motion.position + self.longest_stop(cycle);
-        let (mut position, mut limits) = (0.0, self.current().limits);
+        let (mut position, mut limits) =
+            (0.0, Limits { jerk: self.jerk.unwrap_or(self.weakest.jerk), ..self.current().limits });
         self.gates.clear();
         for (index, segment) in self.segments.iter().enumerate() {
             (position, limits) = (position + segment.length, limits.min(segment.limits));
@@ -112,6 +137,17 @@ impl Path {
         let speed = self.motion.speed + acceleration * (cycle + acceleration / (2.0 * jerk));
         speed * (2.0 * cycle + (acceleration + braking) / jerk + speed / (2.0 * braking))
     }
+}
+
+/// The gate that ends the ramp soonest within that time, and when.
+fn first_to_brake_for(gates: &[Gate], ramp: &Ramp, seconds: f64) -> Option<(f64, usize)> {
+    let end = ramp.after(seconds);
+    let missed = gates.iter().enumerate().filter(|(_, gate)| {
+        let room = gate.room(end);
+        room < -ROUNDING && room < gate.room(ramp.after(0.0)) - ROUNDING
+    });
+    let instants = missed.map(|(index, gate)| (last_instant(|time| gate.room(ramp.after(time)), seconds), index));
+    instants.min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 /// The last time within the cycle at which there is still room to brake.

@@ -79,6 +79,15 @@ pub(crate) fn weakest_limits(machine: &Machine, jerk_limited: bool) -> Limits {
     }
 }
 
+/// No line, or no arc, has a lower jerk limit.
+pub(crate) fn least_jerk_of_kind(motion: &Move, weakest: Limits) -> f64 {
+    if motion.jerk_limited && matches!(motion.curve, Curve::Line { .. }) {
+        weakest.jerk / ARC_JERK_SHARE
+    } else {
+        weakest.jerk
+    }
+}
+
 impl Segment {
     pub fn new(motion: Move, place: Place, machine: &Machine, geometry: GeometryAxes) -> Self {
         let (length, tip_length) = (joint_length(&motion), motion.curve.length());

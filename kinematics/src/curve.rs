@@ -66,7 +66,7 @@ mod tests {
 
         #[test]
         fn length_and_bounds_agree_with_a_fine_polyline(
-            from in 0.0..6.28f64, turn in 0.01..6.27f64, radius in 0.1..100.0f64, rise in -20.0..20.0f64, turns in 0..3u32,
+            from in 0.0..7.0f64, turn in 0.01..6.27f64, radius in 0.1..100.0f64, rise in -20.0..20.0f64, turns in 0..3u32,
         ) {
             let on_circle = |angle: f64| dvec3(radius * angle.cos(), radius * angle.sin(), 0.0);
             let arc = Arc::by_centre(on_circle(from), on_circle(from + turn) + DVec3::Z * rise, DVec3::ZERO, DVec3::Z);

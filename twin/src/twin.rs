@@ -24,7 +24,7 @@ pub(crate) enum Ipo {
 pub(crate) struct Running(pub Job);
 
 pub struct Twin {
-    world: World,
+    pub(crate) world: World,
     cycle: Schedule,
 }
 

@@ -16,7 +16,6 @@ const NEARBY: usize = 8;
 
 pub(super) struct Travel {
     path: Path,
-    has_started: bool,
     /// No more moves can join the path.
     is_complete: bool,
 }
@@ -29,7 +28,7 @@ impl Channel {
         let (weakest, is_complete) =
             (weakest_limits(&shared.machine, motion.jerk_limited), motion.transition != Transition::Continuous);
         let path = Path::new(self.segment(motion, at.place, shared), weakest);
-        self.task = Task::Travel(Box::new(Travel { path, has_started: false, is_complete }));
+        self.task = Task::Travel(Box::new(Travel { path, is_complete }));
     }
 
     /// `None` once the path has come to its exact stop.
@@ -39,11 +38,13 @@ impl Channel {
             return (!self.is_in_position(travel.path.current(), shared, feedback)).then_some(activity);
         }
         self.fill_look_ahead(travel, shared);
-        let first = travel.path.current();
-        travel.has_started |= first.is_rapid() || self.spindles_are_at_speed(first.motion.spindle, shared, feedback);
-        if !travel.has_started {
+        if !travel.path.has_started() {
+            let first = travel.path.current();
             self.follow_with_spindle(first, 0.0, shared);
-            return Some(Activity::Machine);
+            if !first.is_rapid() && !self.spindles_are_at_speed(first.motion.spindle, shared, feedback) {
+                return Some(Activity::Machine);
+            }
+            travel.path.start(travel.is_complete);
         }
         let mut passed = Vec::new();
         travel.path.advance(shared.machine.ipo_cycle, feedback, &mut passed);
@@ -83,7 +84,9 @@ impl Channel {
             let goes_on = match next {
                 _ if last.motion.transition != Transition::Continuous => false,
                 Some(Content::Command(Command::Move(next))) if has_length(next) => {
-                    last.runs_into(next) && overtravel(next, &shared.machine, self.geometry).is_none()
+                    last.runs_into(next)
+                        && travel.path.admits(next)
+                        && overtravel(next, &shared.machine, self.geometry).is_none()
                 }
                 Some(Content::Command(Command::WaitMark { mark, channels, always_stop: false })) => {
                     // A corner may follow, and it is too late to allow for one once braking has begun.

@@ -157,6 +157,8 @@ impl Interpreter<'_> {
         match meaning_of(name) {
             Some(Meaning::Simulated) if name == "PROC" || (arguments.is_empty() && self.select_keyword(name)) => Ok(()),
             Some(Meaning::Simulated) if name == "SUPA" => self.gather_g_function(153, block),
+            // Found out now, so that a misspelt keyword does not let the rest of its block move anything.
+            None if let Err(stop) = self.subprogram(name) => Err(stop),
             Some(Meaning::Simulated) | None => match block.call.replace((name, arguments)) {
                 Some((first, _)) => Err(Stop::syntax(format!("{first} and {name} can't share a block"))),
                 None => Ok(()),

@@ -55,7 +55,7 @@ impl Interpreter<'_> {
     }
 
     fn call_subprogram(&mut self, name: &str, arguments: Arguments, passes: Option<u32>) -> Result<Flow, Stop> {
-        let program = self.program_named(name).map_err(|stop| with_keyword_hint(stop, name))?;
+        let program = self.subprogram(name)?;
         if !arguments.is_empty() {
             return Err(Stop::unsupported(format!("passing arguments to {name}")));
         }
@@ -63,6 +63,10 @@ impl Interpreter<'_> {
             passes @ 1..=MOST_PASSES => Ok(Flow::Call(program, passes)),
             _ => Err(Stop::program(format!("P must be from 1 to {MOST_PASSES}"))),
         }
+    }
+
+    pub(super) fn subprogram(&mut self, name: &str) -> Result<Program, Stop> {
+        self.program_named(name).map_err(|stop| with_keyword_hint(stop, name))
     }
 
     fn program_named(&mut self, name: &str) -> Result<Program, Stop> {

@@ -11,11 +11,13 @@ pub(crate) struct SpindleDrive {
     /// Unwrapped radians.
     pub angle: f64,
     motor: SpeedLoop,
+    /// The speed setpoint at the end of the last cycle, in rad/s.
+    command: f64,
 }
 
 impl SpindleDrive {
     pub fn new(index: usize, spindle: &Spindle, cycle: f64) -> Self {
-        Self { index, angle: 0.0, motor: SpeedLoop::new(&spindle.drive, cycle) }
+        Self { index, angle: 0.0, command: 0.0, motor: SpeedLoop::new(&spindle.drive, cycle) }
     }
 
     pub fn rpm(&self) -> f64 {
@@ -28,14 +30,16 @@ impl SpindleDrive {
 
     pub fn follow(&mut self, rpm: f64, spindle: &Spindle) {
         let (command, SpeedLoop { steps_per_cycle, step, .. }) = (rpm * RADIANS_PER_SECOND_PER_RPM, self.motor.clone());
+        let previous = std::mem::replace(&mut self.command, command);
         if self.motor.is_settled_at(command) {
             self.motor.speed = command;
             self.angle += command * step * f64::from(steps_per_cycle);
             return;
         }
         let torque_limit = spindle.torque_at(self.rpm());
-        for _ in 0..steps_per_cycle {
-            self.motor.advance(command, torque_limit);
+        for done in 1..=steps_per_cycle {
+            self.motor
+                .advance(previous + (command - previous) * f64::from(done) / f64::from(steps_per_cycle), torque_limit);
             self.angle += self.motor.speed * step;
         }
     }

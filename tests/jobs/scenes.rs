@@ -1,0 +1,93 @@
+use crate::harness::*;
+
+fn scene(fields: &str, program: &str) -> Run {
+    let scene = format!("Scene(|version: 1,|machine: \"lathe2\",|programs: {{1: \"a.mpf\"}},|{fields}|)");
+    call("run job/s.ron --json - --stl part.stl", &[("job/s.ron", &scene), ("job/a.mpf", program)])
+}
+
+#[test]
+fn the_built_in_shaft_comes_out_as_drawn() {
+    let job = call("run two-channel-lathe --json - --stl part.stl", &[]);
+    job.is_clean();
+    let mesh = job.mesh();
+    near(mesh.front(), 0.0, 0.01);
+    for (z, diameter) in [(-15.0, 28.0), (-38.5, 37.0), (-50.0, 40.0), (-80.0, 52.0), (-100.0, 60.0)] {
+        near(mesh.diameters(z).1, diameter, 0.01);
+    }
+    near(mesh.diameters(-15.0).0, 10.0, 0.015);
+    for channel in job.report()["channels"].as_array().unwrap() {
+        let spent = ["cutting", "rapid", "dwell", "tool_change", "wait", "machine"]
+            .map(|what| channel[format!("{what}_time")].as_f64().unwrap());
+        near(spent.iter().sum(), channel["end_time"].as_f64().unwrap(), 1e-6);
+    }
+}
+
+#[test]
+fn the_built_in_crash_is_cured_by_its_missing_wait_mark() {
+    call("run turret-crash --json -", &[]).fails("collision", &[(1, 19), (2, 21)]);
+    let lower = include_str!("../../scenes/built-in/turret-crash/lower.mpf")
+        .replace("; WAITM(2,1,2) is missing here", "WAITM(2,1,2)");
+    let files = [
+        ("scene.ron", include_str!("../../scenes/built-in/turret-crash/scene.ron")),
+        ("upper.mpf", include_str!("../../scenes/built-in/turret-crash/upper.mpf")),
+        ("lower.mpf", &lower),
+    ];
+    call("run scene.ron --json -", &files).is_clean();
+}
+
+#[test]
+fn a_scene_brings_its_own_tools_offsets_and_settings() {
+    let fields = r#"
+        blank: Bar(diameter: 40, length: 60), offsets: [(name: "G55", z: 170)], set: {"Z1.kv": 3}, skip_levels: [0],
+        tools: {"upper turret": [(
+            name: "GROOVE", number: 11, length: (x: 100), reversed: true, cutter: Blade(width: 2, depth: 10),
+            offsets: {1: (x: 100.5)},
+        )]},"#;
+    let job = scene(fields, "T=\"GROOVE\" S900 M4|G55 G0 X42 Z-5|/G0 X0|G1 X30 F0.1|G0 X42|M30").passes();
+    // G55 lies 10 behind the face, and the offset is half a millimetre too long.
+    near(job.mesh().diameters(-14.0).1, 31.0, 0.03);
+    near(job.mesh().diameters(-12.9).1, 40.0, 0.01);
+}
+
+#[test]
+fn a_blank_in_the_counter_spindle_is_cut_from_the_other_side() {
+    let job = scene(
+        r#"blank: Bar(diameter: 40, length: 60, chuck: "counter"),"#,
+        "SETMS(2)|T9 S900 M3|G0 X300 Z-2|X36|G1 Z20 F0.3|X42|M30",
+    )
+    .passes();
+    assert_eq!(job.report()["parts"][0]["holder"], "counter");
+    near(job.mesh().diameters(10.0).1, 36.0, 0.01);
+}
+
+#[test]
+fn a_broken_scene_is_refused_with_its_line() {
+    for (fields, cause) in [
+        ("blnak: None,", "did you mean blank"),
+        ("blank: Bar(diameter: -4, length: 60),", "`diameter` is -4"),
+        ("blank: Bar(diameter: 4 length: 60),", "comma"),
+        ("offsets: [(name: \"G58\")],", "G54 to G57"),
+        ("tools: {\"turret\": []},", "upper turret, lower turret"),
+        ("set: {\"Z1.kw\": 1},", "no field kw"),
+        ("fixtures: [(name: \"rest\", on: \"floor\", shapes: [])],", "\"floor\""),
+    ] {
+        scene(fields, "M30").is_refused(&["s.ron:5", cause]);
+    }
+    call("run s.ron", &[("s.ron", "(version: 1, machine: \"lathe2\",|programs: {1: \"gone.mpf\"})")])
+        .is_refused(&["s.ron:2", "gone.mpf"]);
+    call("run s.ron", &[("s.ron", "(version: 7, robots: [])")]).is_refused(&["s.ron:1", "version 7"]);
+}
+
+#[test]
+fn a_bare_program_gets_its_own_blank_or_a_guess_that_is_named() {
+    let cut = "T1 S900 M3|G0 X46 Z2|G1 Z-30 F0.3|X52|G0 X300|M30";
+    let guessed = call("run a.mpf --json -", &[("a.mpf", cut)]).passes();
+    let assumptions = guessed.found("assumed");
+    assert!(assumptions[0]["message"].as_str().unwrap().contains("lathe2"));
+    assert!(assumptions[1]["message"].as_str().unwrap().contains("bar:50x45"));
+    let program = format!("WORKPIECE(,,,\"CYLINDER\",192,1,-90,-60,48)|{cut}");
+    let described = call("run a.mpf --machine lathe2 --json - --stl part.stl", &[("a.mpf", &program)]);
+    described.is_clean();
+    near(described.mesh().front(), 1.0, 1e-3);
+    near(described.number("/parts/0/volume"), disc(48.0) * 60.0 + disc(46.0) * 31.0, 50.0);
+}
