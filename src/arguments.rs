@@ -15,14 +15,18 @@ Exit status: 0 passed; 1 an error was found or something was skipped; 2 the call
 
 /// Runs NC programs on a digital twin: what will crash, how long the job takes, and what part comes out.
 #[derive(Parser)]
-#[command(name = "proveout", version, after_help = EXAMPLES)]
+#[command(name = "proveout", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: WindowArguments,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Watch a job in a window. Without a command, proveout shows two-channel-lathe
+    View(ViewArguments),
     /// Simulate a job, with no window
     #[command(after_help = EXAMPLES)]
     Run(RunArguments),
@@ -30,6 +34,30 @@ pub enum Command {
     Path(PathArguments),
     /// Name the built-in machines and scenes
     List(ListArguments),
+}
+
+#[derive(Args, Default)]
+pub struct ViewArguments {
+    /// A scene (a .ron file or a built-in name), or one NC program for each channel
+    #[arg(value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub job: JobArguments,
+    #[command(flatten)]
+    pub window: WindowArguments,
+}
+
+#[derive(Args, Default)]
+pub struct WindowArguments {
+    /// Save the window as a PNG and exit
+    #[arg(long, value_name = "FILE")]
+    pub screenshot: Option<PathBuf>,
+    /// Start paused at this moment of the job
+    #[arg(long, value_name = "SECONDS", value_parser = moment)]
+    pub at: Option<f64>,
+    /// The window's size [default: 1600x900]
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
+    pub size: Option<[u32; 2]>,
 }
 
 #[derive(Args)]
@@ -119,9 +147,19 @@ fn setting(text: &str) -> Result<(String, f64), String> {
     Ok((datum.trim().to_owned(), value))
 }
 
-fn seconds(text: &str) -> Result<f64, String> {
+fn moment(text: &str) -> Result<f64, String> {
     text.parse()
         .ok()
-        .filter(|&seconds: &f64| seconds.is_finite() && seconds > 0.0)
-        .ok_or("give a number of seconds above 0".into())
+        .filter(|seconds| (0.0..f64::MAX).contains(seconds))
+        .ok_or("give a number of seconds from 0".into())
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    moment(text).ok().filter(|&seconds| seconds > 0.0).ok_or("give a number of seconds above 0".into())
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let side = |text: &str| text.parse().ok().filter(|pixels| (480..=8192).contains(pixels));
+    let sides = text.split_once('x').and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or("write it like 1280x720, with 480 to 8192 pixels a side".into())
 }

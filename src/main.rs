@@ -5,16 +5,19 @@ mod list;
 mod output;
 mod path;
 mod run;
+mod view;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, ViewArguments};
 use clap::Parser;
 use proveout_twin::Verdict;
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let Arguments { command, window } = Arguments::parse();
+    let result = match command.unwrap_or(Command::View(ViewArguments { window, ..ViewArguments::default() })) {
+        Command::View(arguments) => view::view(arguments).map(|()| Verdict::Pass),
         Command::Run(arguments) => run::run(&arguments),
         Command::Path(arguments) => path::print_path(&arguments),
         Command::List(arguments) => list::list(&arguments).map(|()| Verdict::Pass),

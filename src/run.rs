@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::Path;
 
-use proveout_source::InputError;
+use proveout_source::{InputError, PendingFile};
 use proveout_twin::{Twin, Verdict};
 
 use crate::arguments::RunArguments;
 use crate::output::progress::Progress;
-use crate::output::{PendingFile, print, report, stl, terminal, trace};
+use crate::output::{print, report, stl, terminal, trace};
 
 pub fn run(arguments: &RunArguments) -> Result<Verdict, InputError> {
     let job = arguments.job.request(arguments.inputs.clone()).load()?;

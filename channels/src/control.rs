@@ -128,6 +128,7 @@ impl Control {
         for index in (0..self.channels.len()).filter(is_over).collect::<Vec<usize>>() {
             if let Some(Wait::Mark { mark, .. }) = self.channels[index].wait {
                 self.shared.peers[index].marks &= !(1 << mark);
+                self.channels[index].status.mark_passed = Some(mark);
             }
             self.channels[index].end_wait();
         }

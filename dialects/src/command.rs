@@ -5,7 +5,7 @@
 use glam::DVec3;
 use proveout_kinematics::Curve;
 
-use crate::{Alarm, Program};
+use crate::{Alarm, ModalState, Program};
 
 #[derive(Clone, Debug)]
 pub enum Command {
@@ -27,6 +27,8 @@ pub enum Command {
     MachineFunction(usize),
     /// Stops the path, and goes on at once.
     Halt,
+    /// The settings have changed. Only displays need to know.
+    Show(Box<ModalState>),
     /// Text for the operator. Empty text clears it.
     Message(String),
     /// Sets the mark, waits until all these channels have it too, and clears it. Unless `always_stop`, the path

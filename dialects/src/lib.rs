@@ -5,12 +5,14 @@ mod dry_run;
 mod host;
 mod loop_guard;
 mod machining;
+mod modal_state;
 mod program;
 mod sinumerik;
 
 pub use command::{Command, Dwell, Feed, Move, Query, Rotation, Speed, Transition, Workpiece};
 pub use dry_run::dry_run;
 pub use host::{Alarm, Host, Memory, Setup, Stop};
+pub use modal_state::ModalState;
 pub use program::Program;
 use proveout_machines::Dialect;
 

@@ -30,11 +30,13 @@ fn setup() -> Setup {
 /// Blocks are separated by `|`.
 fn run_with(setup: &Setup, blocks: &str, files: &[(&str, &str)]) -> Vec<(Command, u32)> {
     let main = blocks.replace('|', "\n");
-    let source = Folder::embedded(&[files, &[("main.mpf", &main)]].concat()).read("main.mpf").unwrap();
+    let source = Folder::default().embedded(&[files, &[("main.mpf", &main)]].concat()).read("main.mpf").unwrap();
     let mut commands = vec![];
     dry_run(&Program::main_of(&source), setup, |command, place| {
         let goes_on = !matches!(command, Command::Endless);
-        commands.push((command, place.line));
+        if !matches!(command, Command::Show(_)) {
+            commands.push((command, place.line));
+        }
         goes_on
     });
     commands

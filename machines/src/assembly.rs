@@ -105,7 +105,7 @@ impl Assembly {
                 format!("holder of {name}"),
                 Some(disc),
                 Role::Holder,
-                Finish::DarkPaint,
+                Finish::Steel,
                 place(&holder.shapes, station),
             );
         }

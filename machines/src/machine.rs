@@ -24,6 +24,9 @@ pub struct Machine {
     /// Bodies that come closer than this are a near miss.
     #[serde(default = "default_clearance")]
     pub clearance: f64,
+    /// Degrees by which machine X rises from the horizontal. It only matters to the picture.
+    #[serde(default)]
+    pub slant: f64,
     /// G54 when there is no blank.
     pub default_zero: [f64; 3],
     pub channels: Vec<Channel>,
@@ -198,13 +201,14 @@ impl Machine {
             check.known("axis", axis, names!(self.axes))?;
             check.that(earlier.iter().all(|other| other.axis != body.axis), "axis", "already moves another body")?;
         }
-        body.shapes.iter().try_for_each(|shape| shape.check(check))
+        Shape::check_all(&body.shapes, check)
     }
 
     pub(crate) fn check(&self) -> Result<(), Flaw> {
         let file = Check::default();
         file.range("version", self.version.into(), 1.0..=FORMAT_VERSION.into())?;
         file.range("ipo_cycle", self.ipo_cycle, 0.00025..=0.05)?;
+        file.range("slant", self.slant, -180.0..=180.0)?;
         file.range("clearance", self.clearance, Self::CLEARANCES)?;
         self.default_zero.iter().try_for_each(|&zero| file.range("default_zero", zero, crate::COORDINATE))?;
         file.that(!self.channels.is_empty(), "channels", "is empty")?;

@@ -56,6 +56,20 @@ impl Shape {
         shape
     }
 
+    pub(crate) fn check_all(shapes: &[Self], check: &Check) -> Result<(), Flaw> {
+        let mut check = check.clone();
+        shapes.iter().try_for_each(|shape| {
+            check = check.at(match shape {
+                Self::Box { .. } => "Box(",
+                Self::Cylinder { .. } => "Cylinder(",
+                Self::Cone { .. } => "Cone(",
+                Self::Tube { .. } => "Tube(",
+                Self::Hull { .. } => "Hull(",
+            });
+            shape.check(&check)
+        })
+    }
+
     pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
         let points = match self {
             Self::Hull { points } => points.clone(),
@@ -64,14 +78,18 @@ impl Shape {
             | Self::Cone { from, to, .. }
             | Self::Tube { from, to, .. } => vec![*from, *to],
         };
-        points.as_flattened().iter().try_for_each(|&coordinate| check.range("shapes", coordinate, COORDINATE))?;
+        if !points.as_flattened().iter().all(|coordinate| COORDINATE.contains(coordinate)) {
+            return Err(check.fault(format!("a shape reaches beyond ±{MAX_SIZE} mm")));
+        }
         let points: Vec<DVec3> = points.into_iter().map(DVec3::from).collect();
         let thickness = match *self {
             Self::Hull { .. } => thickness(&points),
             Self::Box { .. } => (points[1] - points[0]).abs().min_element(),
             _ => points[0].distance(points[1]),
         };
-        check.that(SIZE.start() <= &thickness, "shapes", format!("holds a shape with no volume: {self:?}"))?;
+        if thickness < *SIZE.start() {
+            return Err(check.fault("a shape has no volume"));
+        }
         match *self {
             Self::Cylinder { diameter, .. } => check.range("diameter", diameter, SIZE),
             Self::Tube { diameter, bore, .. } => {

@@ -42,7 +42,7 @@ pub struct Holder {
 
 impl Holder {
     pub fn check(&self, check: &Check) -> Result<(), Flaw> {
-        self.shapes.iter().try_for_each(|shape| shape.check(check))
+        Shape::check_all(&self.shapes, check)
     }
 }
 

@@ -18,13 +18,13 @@ const SCENES: [(&str, &[(&str, &str)]); 2] = [
     scene!("turret-crash": "scene.ron", "upper.mpf", "lower.mpf"),
 ];
 
-pub(crate) fn built_in_scene(name: &str) -> Option<Arc<Source>> {
+pub(crate) fn built_in_scene(name: &str, folder: &Folder) -> Option<Arc<Source>> {
     let (_, files) = SCENES.into_iter().find(|&(known, _)| known == name)?;
-    Folder::embedded(files).read("scene.ron").ok()
+    folder.embedded(files).read("scene.ron").ok()
 }
 
 /// Each one's name and description.
 pub fn built_in_scenes() -> Vec<(&'static str, String)> {
-    let describe = |name| Some((name, Scene::read(&built_in_scene(name)?).ok()?.description));
+    let describe = |name| Some((name, Scene::read(&built_in_scene(name, &Folder::default())?).ok()?.description));
     SCENES.into_iter().filter_map(|(name, _)| describe(name)).collect()
 }

@@ -35,7 +35,11 @@ impl Request {
     }
 
     pub fn load(&self) -> Result<Job, InputError> {
-        let folder = Folder::default();
+        self.load_from(Folder::default())
+    }
+
+    /// Afterwards `folder` knows which files were read, also if one of them can't be used.
+    pub fn load_from(&self, folder: Folder) -> Result<Job, InputError> {
         let name = self.inputs.iter().map(|input| input.display().to_string()).collect::<Vec<_>>().join(" + ");
         let has_scene = self.names_a_scene();
         let mut job = match &self.inputs[..] {
@@ -44,7 +48,10 @@ impl Request {
                 return Err(InputError::new(format!("--machine is for bare programs: the scene {name} names its own")));
             }
             [scene] if has_scene => {
-                let source = scene.to_str().and_then(built_in_scene).map_or_else(|| folder.read(scene), Ok)?;
+                let source = scene
+                    .to_str()
+                    .and_then(|name| built_in_scene(name, &folder))
+                    .map_or_else(|| folder.read(scene), Ok)?;
                 Scene::read(&source)?.into_job(name, &source, folder)?
             }
             _ if has_scene => return Err(InputError::new(format!("{name}: a scene is run alone"))),
@@ -111,5 +118,5 @@ impl Request {
 
 fn is_scene(input: &Path) -> bool {
     input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
-        || input.to_str().and_then(built_in_scene).is_some()
+        || input.to_str().and_then(|name| built_in_scene(name, &Folder::default())).is_some()
 }

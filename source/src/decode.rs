@@ -5,11 +5,21 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let (text, ..) = encoding_of(bytes).decode(bytes);
-    // Tape leaders and trailers, and the end-of-file mark of DOS.
-    unify_line_ends(text.trim_start_matches('\0').trim_end_matches(['\0', '\x1a']))
+    let (_, body, _) = without_tape_marks(&text);
+    if !body.contains('\r') {
+        return body.to_owned();
+    }
+    lines_with_ends(body).map(|(line, _)| line).collect::<Vec<_>>().join("\n")
 }
 
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+/// Splits off a tape's leader and trailer, and the end-of-file mark of DOS.
+pub(crate) fn without_tape_marks(text: &str) -> (&str, &str, &str) {
+    let (leader, rest) = text.split_at(text.len() - text.trim_start_matches('\0').len());
+    let (body, trailer) = rest.split_at(rest.trim_end_matches(['\0', '\x1a']).len());
+    (leader, body, trailer)
+}
+
+pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     if let Some((marked, _)) = Encoding::for_bom(bytes) {
         return marked;
     }
@@ -29,15 +39,17 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Carriage returns beside a line feed belong to it (serial links send LF CR CR); others end a line themselves.
-fn unify_line_ends(text: &str) -> String {
-    if !text.contains('\r') {
-        return text.to_owned();
-    }
-    if !text.contains('\n') {
-        return text.replace('\r', "\n");
-    }
-    let lines: Vec<&str> = text.split('\n').map(|line| line.trim_matches('\r')).collect();
-    lines.join("\n").replace('\r', "\n")
+pub(crate) fn lines_with_ends(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let (line, after) = rest?.split_at(rest?.find(['\r', '\n']).unwrap_or(rest?.len()));
+        let next = match after.trim_start_matches('\r').strip_prefix('\n') {
+            Some(next) => next.trim_start_matches('\r'),
+            None => after.get(1..).unwrap_or(after),
+        };
+        rest = (!after.is_empty()).then_some(next);
+        Some((line, &after[..after.len() - next.len()]))
+    })
 }
 
 #[cfg(test)]

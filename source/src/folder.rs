@@ -1,5 +1,6 @@
 //! Where files come from: the disk, or the binary itself.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -10,9 +11,13 @@ use crate::{InputError, Source};
 
 const MAX_FILE_MB: u64 = 512;
 
+/// Edited text that is not saved, by the name of its file.
+pub type Drafts = Arc<BTreeMap<String, String>>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Folder {
     location: Location,
+    drafts: Drafts,
     /// Shared with every folder reached from this one, so that no output can replace an input.
     files_read: Arc<Mutex<Vec<PathBuf>>>,
 }
@@ -31,10 +36,19 @@ impl Default for Location {
 }
 
 impl Folder {
+    /// The working directory, with drafts in place of their files.
+    pub fn with_drafts(drafts: Drafts) -> Self {
+        Self { drafts, ..Self::default() }
+    }
+
     /// A folder of (name, text) pairs.
-    pub fn embedded(files: &[(&str, &str)]) -> Self {
+    pub fn embedded(&self, files: &[(&str, &str)]) -> Self {
         let files = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned())).collect();
-        Self { location: Location::Embedded(files), files_read: Arc::default() }
+        Self { location: Location::Embedded(files), ..self.clone() }
+    }
+
+    pub fn is_embedded(&self) -> bool {
+        matches!(self.location, Location::Embedded(_))
     }
 
     pub fn read(&self, name: impl AsRef<Path>) -> Result<Arc<Source>, InputError> {
@@ -45,7 +59,7 @@ impl Folder {
                     .iter()
                     .find(|(known, _)| Path::new(known) == name)
                     .ok_or_else(|| InputError::new(format!("can't read {}: no such file", name.display())))?;
-                Ok(Source::new(name, text, self.clone()))
+                Ok(Source::new(name, self.drafts.get(name).unwrap_or(text), self.clone()))
             }
             Location::Disk(folder) => {
                 let path = folder.join(name);
@@ -53,7 +67,8 @@ impl Folder {
                 let bytes = read_bounded(&path).map_err(|e| InputError::new(format!("can't read {shown}: {e}")))?;
                 let location = Location::Disk(path.parent().unwrap_or(folder).to_owned());
                 self.files_read.lock().unwrap_or_else(PoisonError::into_inner).push(path);
-                Ok(Source::new(shown, decode(&bytes), Self { location, files_read: Arc::clone(&self.files_read) }))
+                let text = self.drafts.get(&shown).cloned().unwrap_or_else(|| decode(&bytes));
+                Ok(Source::new(shown, text, Self { location, ..self.clone() }))
             }
         }
     }

@@ -1,14 +1,20 @@
 //! Users' text files, places in them, and what proveout has to say about those places.
 
+mod clock;
 mod decode;
 mod finding;
 mod folder;
+mod pending_file;
 mod ron_file;
 mod source;
 mod suggest;
+mod text_file;
 
+pub use clock::clock;
 pub use finding::{At, Finding, Findings, Kind, Severity};
-pub use folder::Folder;
+pub use folder::{Drafts, Folder};
+pub use pending_file::PendingFile;
 pub use ron_file::{Check, Flaw, read_ron};
 pub use source::{InputError, Place, Source};
 pub use suggest::did_you_mean;
+pub use text_file::TextFile;

@@ -49,7 +49,10 @@ pub struct Flaw {
 
 impl Flaw {
     pub fn locate(self, source: &Arc<Source>) -> InputError {
-        let offset = self.trail.iter().fold(0, |from, step| find_outside_comments(source, step, from).unwrap_or(from));
+        let next = |(at, from), step: &String| {
+            find_outside_comments(source, step, from).map_or((at, from), |at| (at, at + step.len()))
+        };
+        let (offset, _) = self.trail.iter().fold((0, 0), next);
         InputError::at(source.place(source.line_at(offset)), self.cause)
     }
 }
@@ -69,17 +72,22 @@ impl Check {
 
     /// The next item of this name.
     pub fn named(&self, name: &str) -> Self {
-        Self { trail: [&self.trail[..], &[format!("\"{name}\"")]].concat(), subject: format!("{name}: ") }
+        Self { subject: format!("{name}: "), ..self.at(&format!("\"{name}\"")) }
+    }
+
+    /// What begins with that text, further on.
+    pub fn at(&self, text: &str) -> Self {
+        Self { trail: [&self.trail[..], &[text.to_owned()]].concat(), subject: self.subject.clone() }
     }
 
     /// What the field `field` holds.
     pub fn inside(&self, field: &str) -> Self {
-        Self { trail: [&self.trail[..], &[format!("{field}:")]].concat(), subject: self.subject.clone() }
+        self.at(&format!("{field}:"))
     }
 
     /// A flaw of the item as a whole.
     pub fn fault(&self, cause: impl Into<String>) -> Flaw {
-        Flaw { trail: self.trail.clone(), cause: cause.into() }
+        Flaw { trail: self.trail.clone(), cause: format!("{}{}", self.subject, cause.into()) }
     }
 
     pub fn flaw(&self, field: &str, cause: impl AsRef<str>) -> Flaw {

@@ -1,6 +1,5 @@
 //! What a run writes, and where.
 
-mod pending_file;
 pub mod progress;
 pub mod report;
 pub mod stl;
@@ -9,7 +8,6 @@ pub mod trace;
 
 use std::io::{self, Write};
 
-pub use pending_file::PendingFile;
 use proveout_source::InputError;
 
 pub fn print(text: &str) -> Result<(), InputError> {

@@ -4,9 +4,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use proveout_scenes::Job;
+use proveout_source::clock;
 use proveout_twin::Twin;
-
-use super::terminal::clock;
 
 const SHOWN_AFTER: Duration = Duration::from_millis(500);
 const CYCLES_PER_UPDATE: u64 = 4096;

@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use proveout_channels::Activity;
 use proveout_scenes::Job;
-use proveout_source::{Finding, InputError, Place, Severity};
+use proveout_source::{Finding, InputError, Place, Severity, clock};
 use proveout_twin::{Outcome, PartOutcome, Verdict};
 
 const MOST_FINDINGS_SHOWN: usize = 20;
@@ -63,16 +63,6 @@ pub fn findings(findings: &[Finding], unlisted: usize, with_times: bool) -> Stri
 pub fn input_error(error: &InputError) -> String {
     let line = error.place.as_ref().map(|place| source_line("", place)).unwrap_or_default();
     format!("{RED}error{RED:#}: {BOLD}{}{BOLD:#}\n{line}", plain(&error.to_string(), LONGEST_MESSAGE))
-}
-
-pub fn clock(seconds: f64) -> String {
-    match (seconds * 100.0).round() as u64 {
-        ..6000 => format!("{seconds:.2} s"),
-        hundredths @ ..360_000 => format!("{} min {:05.2} s", hundredths / 6000, (hundredths % 6000) as f64 / 100.0),
-        hundredths => {
-            format!("{} h {:02} min {:02} s", hundredths / 360_000, hundredths / 6000 % 60, hundredths / 100 % 60)
-        }
-    }
 }
 
 fn source_line(before: &str, place: &Place) -> String {

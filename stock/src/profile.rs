@@ -83,6 +83,21 @@ impl Profile {
         polygon::encloses(self.edges(), point)
     }
 
+    /// Convex pieces with upright sides that make it up, counter-clockwise.
+    pub fn trapezoids(&self) -> Vec<[DVec2; 4]> {
+        let mut stations: Vec<f64> = self.edges().map(|(corner, _)| corner.x).collect();
+        stations.sort_by(f64::total_cmp);
+        stations.dedup();
+        let slab = |ends: &[f64]| {
+            let spanning = self.edges().filter(|(a, b)| a.x.min(b.x) <= ends[0] && ends[1] <= a.x.max(b.x));
+            let at_ends = |(a, b): Edge| [ends[0], ends[1]].map(|x| a.lerp(b, (x - a.x) / (b.x - a.x)));
+            let mut sides: Vec<[DVec2; 2]> = spanning.map(at_ends).collect();
+            sides.sort_by(|a, b| (a[0].y + a[1].y).total_cmp(&(b[0].y + b[1].y)));
+            sides.chunks_exact(2).map(|pair| [pair[0][0], pair[0][1], pair[1][1], pair[1][0]]).collect::<Vec<_>>()
+        };
+        stations.windows(2).flat_map(slab).collect()
+    }
+
     /// mm³
     pub fn volume(&self) -> f64 {
         self.edges().map(|(a, b)| (a.x - b.x) * (a.y * a.y + a.y * b.y + b.y * b.y)).sum::<f64>() * PI / 3.0
@@ -203,6 +218,8 @@ mod tests {
             for probe in probes.into_iter().map(DVec2::from) {
                 let covered = cutters.iter().any(|cutter| polygon::encloses(polygon::edges(cutter), probe));
                 prop_assert_eq!(pieces.iter().any(|piece| piece.contains(probe)), !covered);
+                let mut trapezoids = pieces.iter().flat_map(Profile::trapezoids);
+                prop_assert_eq!(trapezoids.any(|corners| polygon::encloses(polygon::edges(&corners), probe)), !covered);
             }
         }
     }

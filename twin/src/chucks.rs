@@ -28,9 +28,14 @@ pub(crate) struct Chuck {
 impl Chuck {
     /// The ring that the jaws may be in.
     pub fn jaw_envelope(&self, machine: &Machine) -> Shape {
-        let (data, is_moving) = (&machine.chucks[self.index], self.moving_until.is_some());
-        let radius_when = |open: bool| self.radius + if open { data.jaws.stroke } else { 0.0 };
-        data.jaw_envelope(radius_when(self.is_open && !is_moving), radius_when(self.is_open || is_moving))
+        let is_moving = self.moving_until.is_some();
+        let [least, most] =
+            [self.is_open && !is_moving, self.is_open || is_moving].map(|open| self.jaw_radius(open, machine));
+        machine.chucks[self.index].jaw_envelope(least, most)
+    }
+
+    pub fn jaw_radius(&self, open: bool, machine: &Machine) -> f64 {
+        self.radius + if open { machine.chucks[self.index].jaws.stroke } else { 0.0 }
     }
 }
 

@@ -8,7 +8,10 @@ mod nc;
 mod outcome;
 mod poses;
 mod twin;
+mod view;
 
+pub use cutting::tool_mark;
 pub use drives::Reading;
 pub use outcome::{ChannelOutcome, Outcome, PartOutcome, Verdict};
 pub use twin::Twin;
+pub use view::StockView;

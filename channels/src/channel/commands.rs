@@ -1,5 +1,7 @@
 //! Beginning each kind of command.
 
+use std::sync::Arc;
+
 use proveout_dialects::{Command, Dwell, Program, Query, Transition};
 use proveout_machines::Machine;
 use proveout_source::{At, Kind};
@@ -15,7 +17,7 @@ pub(super) fn needs_no_stop(command: &Command, machine: &Machine) -> bool {
         Command::Move(motion) => motion.transition == Transition::Continuous && !has_length(motion),
         Command::MachineFunction(index) => machine.m_functions[*index].time == 0.0,
         Command::SpindleSpeed { .. } | Command::Message(_) | Command::SetMarks(_) | Command::ClearMarks(_) => true,
-        Command::Workpiece(_) | Command::Remark(_) | Command::Endless => true,
+        Command::Show(_) | Command::Workpiece(_) | Command::Remark(_) | Command::Endless => true,
         _ => false,
     }
 }
@@ -102,6 +104,7 @@ impl Channel {
                     self.task = pause(seconds, Activity::Machine);
                 }
             }
+            Command::Show(state) => self.status.modal = Arc::from(state),
             Command::Message(text) => self.status.message = text,
             Command::WaitMark { mark, channels, .. } => {
                 shared.peers[index].marks |= bits(&[mark]);

@@ -3,7 +3,10 @@
 mod commands;
 mod travel;
 
-use proveout_dialects::{Memory, Program, Setup};
+use std::sync::Arc;
+
+use glam::DVec3;
+use proveout_dialects::{Memory, ModalState, Program, Setup};
 use proveout_source::Place;
 use travel::Travel;
 
@@ -51,7 +54,12 @@ pub struct ChannelStatus {
     pub activity: Option<Activity>,
     /// The last cycle in which a program ran.
     pub last_tick: u64,
+    /// The wait mark that it got past in the last cycle.
+    pub mark_passed: Option<u8>,
     pub message: String,
+    pub modal: Arc<ModalState>,
+    /// Where the last move sends the channel's X, Y and Z axes.
+    pub target: Option<DVec3>,
     ticks_by_activity: [u64; Activity::ALL.len()],
 }
 
@@ -123,6 +131,7 @@ impl Channel {
     }
 
     pub fn tick(&mut self, shared: &mut Shared, feedback: &Feedback) {
+        self.status.mark_passed = None;
         self.status.activity = self
             .inbox
             .is_some()

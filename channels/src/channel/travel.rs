@@ -12,7 +12,7 @@ use crate::path::Path;
 use crate::segment::{Segment, has_length, overtravel, weakest_limits};
 
 /// How many commands after a move are searched for the next move.
-const NEARBY: usize = 8;
+const NEARBY: usize = 16;
 
 pub(super) struct Travel {
     path: Path,
@@ -58,6 +58,7 @@ impl Channel {
             (setpoint.position, setpoint.rapid, setpoint.feed_forward) =
                 (position, segment.is_rapid(), segment.motion.feed_forward);
         }
+        self.status.target = Some(segment.motion.curve.end() + segment.motion.tool_length);
         passed.into_iter().for_each(|item| self.pass(item, shared));
         self.follow_with_spindle(segment, distance, shared);
         self.report_feed_limit(segment, shared, feedback);

@@ -17,7 +17,7 @@ use spindles::SpindleState;
 pub(crate) use tools::ToolChoice;
 
 use crate::host::Outlet;
-use crate::{Memory, Setup, Stop, Transition};
+use crate::{Feed, Memory, ModalState, Setup, Stop, Transition};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Machining {
@@ -30,6 +30,7 @@ pub(crate) struct Machining {
     tool: Option<(u32, u32)>,
     tool_length: DVec3,
     settable_zero: DVec3,
+    zero_number: u8,
     /// The programmed shift from the settable zero.
     pub shift: DVec3,
     pub plane: Plane,
@@ -57,6 +58,7 @@ impl Machining {
             tool: memory.tool,
             tool_length: tool_length.unwrap_or_default(),
             settable_zero: setup.zeros[&1],
+            zero_number: 1,
             shift: DVec3::ZERO,
             plane: if lathe { Plane::Zx } else { Plane::Xy },
             feed_per_revolution: lathe,
@@ -67,6 +69,19 @@ impl Machining {
             master_spindle: machine.master_spindle(setup.channel),
             speed_mode: SpeedMode::Rpm,
             spindles: vec![SpindleState::default(); machine.spindles.len()],
+        }
+    }
+
+    /// Without what only the dialect knows.
+    pub fn modal_state(&self) -> ModalState {
+        ModalState {
+            zero_number: self.zero_number,
+            origin: self.tool_length + self.settable_zero + self.shift,
+            tool_length: self.tool_length,
+            tool: self.tool,
+            feed: self.feed.map(if self.feed_per_revolution { Feed::PerRevolution } else { Feed::PerMinute }),
+            master_spindle: self.master_spindle,
+            ..ModalState::default()
         }
     }
 
@@ -85,6 +100,7 @@ impl Machining {
 
     /// `number` 0 is no offset at all. `word` is what the program calls it.
     pub fn select_zero(&mut self, number: u8, word: &str, outlet: &mut Outlet) -> Result<(), Stop> {
+        self.zero_number = number;
         self.settable_zero = match outlet.setup.zeros.get(&number) {
             Some(&zero) => zero,
             None if number == 0 => DVec3::ZERO,

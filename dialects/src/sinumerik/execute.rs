@@ -102,6 +102,7 @@ impl Interpreter<'_> {
                 speed * if is_cutting_speed { self.state.modes.cutting_speed_unit() } else { 1.0 },
             )?;
         }
+        self.show_modes()?;
         self.state.machining.update_speeds(&mut self.outlet)?;
         block.m_functions.iter().try_for_each(|&(extension, value)| self.m_function(extension, value))
     }

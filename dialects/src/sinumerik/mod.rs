@@ -28,7 +28,7 @@ use value::Value;
 use crate::host::Outlet;
 use crate::loop_guard::LoopGuard;
 use crate::machining::Machining;
-use crate::{Command, Host, Memory, Program, Setup, Stop};
+use crate::{Command, Host, Memory, ModalState, Program, Setup, Stop};
 
 const MOST_LEVELS: usize = 16;
 /// How many parsed blocks are kept for loops.
@@ -44,6 +44,7 @@ pub(crate) fn interpret(program: &Program, setup: &Setup, memory: &mut Memory, h
     let mut interpreter = Interpreter {
         state,
         outlet: Outlet::new(host, setup, program.start()),
+        shown: ModalState::default(),
         recent_blocks: vec![None; BLOCKS_KEPT],
         programs_found: HashMap::new(),
         lines_found: HashMap::new(),
@@ -64,6 +65,7 @@ type LineKey = (usize, u32);
 struct Interpreter<'a> {
     state: State,
     outlet: Outlet<'a>,
+    shown: ModalState,
     recent_blocks: Vec<Option<(LineKey, Rc<[Word]>)>>,
     /// By the caller's file and the name called.
     programs_found: HashMap<(String, String), Result<Program, Stop>>,

@@ -4,7 +4,7 @@ use proveout_kinematics::{Plane, Sense};
 
 use super::Interpreter;
 use crate::machining::SpeedMode;
-use crate::{Stop, Transition};
+use crate::{Command, ModalState, Stop, Transition};
 
 const MM_PER_INCH: f64 = 25.4;
 const METRES_PER_FOOT: f64 = 0.3048;
@@ -107,6 +107,52 @@ impl Interpreter<'_> {
         }
         machining.transition = if modes.continuous { Transition::Continuous } else { modes.exact_stop };
         Ok(())
+    }
+
+    /// Tells the host the settings, if they have changed.
+    pub(super) fn show_modes(&mut self) -> Result<(), Stop> {
+        let (modes, machining) = (&self.state.modes, &self.state.machining);
+        let either = |holds: bool, on, off| if holds { on } else { off };
+        let functions = [
+            match modes.motion {
+                Motion::Rapid => "G0",
+                Motion::Line => "G1",
+                Motion::Arc(sense) => either(sense == Sense::Clockwise, "G2", "G3"),
+                Motion::Unsupported(_) => "",
+            },
+            ["G19", "G18", "G17"][machining.plane.normal_axis()],
+            either(modes.continuous, "G64", "G60"),
+            match modes.exact_stop {
+                Transition::Coarse => "G602",
+                Transition::InterpolatorEnd => "G603",
+                Transition::Fine | Transition::Continuous => "G601",
+            },
+            match modes.units {
+                70 => "G70",
+                700 => "G700",
+                710 => "G710",
+                _ => "G71",
+            },
+            either(modes.incremental, "G91", "G90"),
+            match (machining.cuts_at_constant_speed(), machining.feeds_per_revolution()) {
+                (true, per_revolution) => either(per_revolution, "G96", "G961"),
+                (false, per_revolution) => either(per_revolution, "G95", "G94"),
+            },
+            match modes.diameter {
+                Diameter::Always => "DIAMON",
+                Diameter::WhenAbsolute => "DIAM90",
+                Diameter::Never => "DIAMOF",
+            },
+            either(machining.jerk_limited, "SOFT", "BRISK"),
+            either(machining.feed_forward, "FFWON", "FFWOF"),
+        ];
+        let state =
+            ModalState { functions, x_is_diameter: modes.diameter != Diameter::Never, ..machining.modal_state() };
+        if state == self.shown {
+            return Ok(());
+        }
+        self.shown = state.clone();
+        self.outlet.emit(Command::Show(Box::new(state)))
     }
 
     /// Whether `name` is a modal keyword, which is then selected.

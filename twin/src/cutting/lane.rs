@@ -12,6 +12,7 @@ const GRAZE: f64 = 0.02;
 /// From this far off the stock, what a cutter has brushed is taken away.
 const WELL_CLEAR: f64 = 0.1;
 
+#[derive(Clone)]
 pub(super) struct Lane {
     /// Grown by the strokes' tolerance, so that cuts side by side leave no foil between them.
     outline: Vec<DVec2>,

@@ -7,6 +7,7 @@ use proveout_stock::{Profile, ToolMark};
 /// A loose piece of less than this many mm³ is a chip.
 const LARGEST_CHIP: f64 = 1.0;
 
+#[derive(Clone)]
 pub(crate) struct Material {
     pub held: Option<Profile>,
     pub fallen: Vec<Profile>,

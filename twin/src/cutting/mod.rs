@@ -8,6 +8,7 @@ mod rules;
 use bevy::prelude::*;
 use glam::DVec3;
 pub(crate) use part::Part;
+pub use part::tool_mark;
 use proveout_machines::Role;
 use proveout_scenes::Job;
 use proveout_source::Finding;

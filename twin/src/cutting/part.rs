@@ -16,7 +16,7 @@ use crate::poses::Poses;
 const SIDES: [f64; 2] = [1.0, -1.0];
 
 /// Its half-section has Z of the chuck's link as `x`.
-#[derive(Component)]
+#[derive(Clone, Component)]
 pub(crate) struct Part {
     pub chuck: usize,
     pub spindle: usize,

@@ -4,8 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use proveout_source::{Folder, InputError};
 use tempfile::TempPath;
+
+use crate::{Folder, InputError};
 
 /// Files of these kinds are someone's work even if this run does not read them.
 const PROTECTED_EXTENSIONS: [&str; 4] = ["mpf", "spf", "nc", "ron"];
@@ -61,12 +62,27 @@ impl PendingFile {
             refuse_input(&file.name, inputs)?;
             file.write(Write::flush)?;
         }
-        files.into_iter().try_for_each(|Self { name, writer, rename }| {
-            drop(writer);
-            rename
-                .map_or(Ok(()), |(temporary, target)| temporary.persist(target))
-                .map_err(|error| failure(&name, &error))
-        })
+        files.into_iter().try_for_each(Self::commit)
+    }
+
+    /// Replaces a file that the user has edited. It keeps its permissions.
+    pub fn save(path: &Path, bytes: &[u8]) -> Result<(), InputError> {
+        let permissions = path.metadata().ok().map(|existing| existing.permissions());
+        if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+            return Err(failure(path, &"it is read-only"));
+        }
+        let mut file = Self::open(path).map_err(|error| failure(path, &error))?;
+        file.write(|out| {
+            permissions.into_iter().try_for_each(|permissions| out.get_ref().set_permissions(permissions))?;
+            out.write_all(bytes).and_then(|()| out.flush()).and_then(|()| out.get_ref().sync_all())
+        })?;
+        file.commit()
+    }
+
+    fn commit(self) -> Result<(), InputError> {
+        drop(self.writer);
+        let renamed = self.rename.map_or(Ok(()), |(temporary, target)| temporary.persist(target));
+        renamed.map_err(|error| failure(&self.name, &error))
     }
 }
 

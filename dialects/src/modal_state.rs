@@ -1,0 +1,21 @@
+//! What a control's display shows of a program's settings.
+
+use glam::DVec3;
+
+use crate::Feed;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ModalState {
+    /// The active function of each group, in the dialect's own words.
+    pub functions: [&'static str; 10],
+    /// The number of the settable zero: G54 is 1.
+    pub zero_number: u8,
+    /// Where the channel's X, Y and Z axes stand when the tip is at the program's zero.
+    pub origin: DVec3,
+    pub tool_length: DVec3,
+    pub x_is_diameter: bool,
+    /// The active tool and its D number.
+    pub tool: Option<(u32, u32)>,
+    pub feed: Option<Feed>,
+    pub master_spindle: usize,
+}

@@ -1,0 +1,42 @@
+//! Syntax colours for a line of NC text.
+
+use bevy_egui::egui::text::LayoutJob;
+use bevy_egui::egui::{Color32, FontId, TextFormat};
+
+use crate::theme::{self, syntax};
+
+pub fn highlight(line: &str, font: &FontId) -> LayoutJob {
+    let (mut job, mut rest) = (LayoutJob::default(), line);
+    loop {
+        let (length, colour) = token(rest);
+        job.append(&rest[..length], 0.0, TextFormat::simple(font.clone(), colour));
+        rest = &rest[length..];
+        if rest.is_empty() {
+            return job;
+        }
+    }
+}
+
+fn token(text: &str) -> (usize, Color32) {
+    let run =
+        |from: usize, belongs: fn(u8) -> bool| from + text[from..].bytes().take_while(|&byte| belongs(byte)).count();
+    match text.as_bytes() {
+        [] | [b';' | b'%', ..] | [b'/', b'/', ..] => (text.len(), syntax::COMMENT),
+        [b'"', ..] => (text[1..].find('"').map_or(text.len(), |end| end + 2), syntax::TEXT),
+        [b'$' | b'_', ..] | [b'A'..=b'Z' | b'a'..=b'z', b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] => {
+            (run(1, |byte| byte.is_ascii_alphanumeric() || byte == b'_'), syntax::KEYWORD)
+        }
+        [b'R' | b'r', ..] => (run(1, |byte| byte.is_ascii_digit()), syntax::VARIABLE),
+        [letter, ..] if letter.is_ascii_alphabetic() => {
+            let colour = match letter.to_ascii_uppercase() {
+                b'N' => theme::FAINT,
+                b'G' => syntax::G_FUNCTION,
+                b'M' | b'T' | b'D' => syntax::MACHINE,
+                b'F' | b'S' => syntax::TECHNOLOGY,
+                _ => theme::TEXT,
+            };
+            (run(1, |byte| byte.is_ascii_digit() || b"+-.".contains(&byte)), colour)
+        }
+        _ => (text.chars().next().map_or(0, char::len_utf8), theme::TEXT),
+    }
+}

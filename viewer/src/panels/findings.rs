@@ -1,0 +1,71 @@
+//! The list of findings.
+
+use bevy_egui::egui::{Frame, Margin, RichText, ScrollArea, Sense, Stroke, Ui};
+use proveout_source::{Finding, Severity, clock};
+
+use super::{Moment, badge};
+use crate::theme;
+
+pub fn go_to(index: usize, moment: &mut Moment) {
+    let Some(finding) = moment.recording.outcome.as_ref().and_then(|outcome| outcome.findings.get(index)) else {
+        return;
+    };
+    moment.playback.pause_at(finding.seconds);
+    moment.playback.finding = Some(index);
+    if let Some(point) = finding.point {
+        moment.look.frame_point(point.into(), moment.recording, moment.recording.tick_at(finding.seconds));
+    }
+}
+
+pub fn show(ui: &mut Ui, moment: &mut Moment) {
+    let outcome = moment.recording.outcome.clone();
+    let findings = outcome.as_ref().map_or(&[][..], |outcome| &outcome.findings);
+    ui.horizontal(|ui| {
+        ui.set_height(22.0);
+        ui.label("Findings");
+        ui.weak((findings.len() + outcome.as_ref().map_or(0, |outcome| outcome.unlisted_findings)).to_string());
+    });
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        match &outcome {
+            None => drop(ui.weak("They are listed when the run is computed.")),
+            Some(_) if findings.is_empty() => {
+                drop(ui.colored_label(theme::GOOD, "✔ No collision, no near miss, no alarm."))
+            }
+            Some(_) => {}
+        }
+        let mut errors_first: Vec<(usize, &Finding)> = findings.iter().enumerate().collect();
+        errors_first.sort_by_key(|(_, finding)| finding.severity() != Severity::Error);
+        for (index, finding) in errors_first {
+            if card(ui, index, finding, moment.playback.finding == Some(index)) {
+                go_to(index, moment);
+            }
+        }
+    });
+}
+
+/// Returns whether it was clicked.
+fn card(ui: &mut Ui, index: usize, finding: &Finding, is_selected: bool) -> bool {
+    let colour = theme::finding(finding);
+    let border = Stroke::new(1.0, if is_selected { colour } else { theme::RAISED });
+    let card =
+        Frame::NONE.fill(theme::RAISED).stroke(border).corner_radius(5).inner_margin(Margin::same(7)).show(ui, |ui| {
+            ui.set_width(ui.available_width());
+            ui.horizontal(|ui| {
+                badge(ui, finding.kind.name(), colour);
+                ui.monospace(clock(finding.seconds));
+            });
+            ui.label(finding.message.chars().take(600).collect::<String>());
+            for at in &finding.at {
+                let text = format!(
+                    "CH{} {}:{}",
+                    at.channel + 1,
+                    super::programs::file_name(at.place.source.name()),
+                    at.place.line
+                );
+                ui.label(RichText::new(text).monospace().color(theme::channel(at.channel)));
+            }
+        });
+    ui.interact(card.response.rect, ui.id().with(index), Sense::click())
+        .on_hover_cursor(bevy_egui::egui::CursorIcon::PointingHand)
+        .clicked()
+}

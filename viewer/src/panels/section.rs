@@ -1,0 +1,187 @@
+//! The turning view: the part's section with the jaws and the tools at work, to be measured with the pointer.
+
+use bevy_egui::egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
+use glam::{DAffine3, DVec2, dvec2};
+use proveout_kinematics::polygon::convex_hull;
+use proveout_machines::Role;
+use proveout_stock::Profile;
+
+use super::Moment;
+use crate::recording::value_at;
+use crate::scene::Surface;
+use crate::theme;
+
+pub struct Section {
+    zoom: f64,
+    /// From the blank's middle, in mm.
+    pan: DVec2,
+    /// The Z that was clicked, in the stock's coordinates.
+    pinned: Option<f64>,
+}
+
+impl Default for Section {
+    fn default() -> Self {
+        Self { zoom: 1.0, pan: DVec2::ZERO, pinned: None }
+    }
+}
+
+/// Z to the right and X upwards, in the stock's coordinates.
+struct Sheet {
+    painter: Painter,
+    middle: DVec2,
+    pixels_per_mm: f64,
+}
+
+impl Sheet {
+    fn at(&self, point: DVec2) -> Pos2 {
+        let offset = ((point - self.middle) * self.pixels_per_mm).as_vec2();
+        self.painter.clip_rect().center() + vec2(offset.x, -offset.y)
+    }
+
+    fn point(&self, position: Pos2) -> DVec2 {
+        let offset = position - self.painter.clip_rect().center();
+        self.middle + dvec2(offset.x.into(), (-offset.y).into()) / self.pixels_per_mm
+    }
+
+    fn polygon(&self, corners: Vec<DVec2>, fill: Color32) {
+        self.painter.add(Shape::convex_polygon(
+            corners.into_iter().rev().map(|corner| self.at(corner)).collect(),
+            fill,
+            Stroke::NONE,
+        ));
+    }
+}
+
+impl Section {
+    pub fn show_hint(&self, ui: &mut Ui) {
+        ui.add(bevy_egui::egui::Label::new(RichText::new("point to measure, click to keep").small().weak()).truncate());
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, moment: &Moment) {
+        let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+        ui.painter().rect_filled(area, 4.0, theme::WELL);
+        let (recording, stock) = (moment.recording, moment.recording.stock.at(moment.tick));
+        let zero = recording.job.setup(0).zeros[&1].z - recording.stock_pose(0).translation.z;
+        let blank = recording.stock.at(0).held.as_ref().map(Profile::bounds);
+        let (low, high) = blank.map_or((zero - 100.0, dvec2(zero, 30.0)), |bounds| (bounds.low.x, bounds.high));
+        let fitting = (f64::from(area.width()) / (high.x - low + 70.0))
+            .min(f64::from(area.height()) / (2.0 * high.y + 30.0))
+            .max(0.01);
+        let middle = dvec2(low.midpoint(high.x) + 10.0, 0.0) + self.pan;
+        let sheet = Sheet { painter: ui.painter_at(area), middle, pixels_per_mm: fitting * self.zoom };
+        let pointer = response.hover_pos().map(|position| sheet.point(position));
+        self.pan -= dvec2(response.drag_delta().x.into(), (-response.drag_delta().y).into()) / sheet.pixels_per_mm;
+        if let Some(pointer) = pointer {
+            let zoom = (self.zoom * super::timeline::wheel_zoom(ui)).clamp(0.2, 300.0);
+            self.pan += (pointer - middle) * (1.0 - self.zoom / zoom);
+            self.zoom = zoom;
+        }
+        if response.double_clicked() {
+            *self = Self::default();
+        } else if response.clicked() {
+            self.pinned = pointer.map(|pointer| pointer.x);
+        }
+
+        paint_jaws(&sheet, moment);
+        stock.held.iter().for_each(|held| paint_part(&sheet, held, moment));
+        paint_tools(&sheet, moment);
+        let axis = sheet.at(DVec2::ZERO).y;
+        sheet.painter.extend(Shape::dashed_line(
+            &[Pos2::new(area.left(), axis), Pos2::new(area.right(), axis)],
+            (1.0, theme::FAINT),
+            12.0,
+            5.0,
+        ));
+        let describe = |z: f64| measurement(stock.held.as_ref(), z, zero);
+        if let Some(z) = self.pinned {
+            paint_gauge(&sheet, z, &describe(z), theme::WARNING, Align2::LEFT_BOTTOM);
+        }
+        if let Some(pointer) = pointer {
+            let apart = self.pinned.map_or(String::new(), |pinned| format!("  ΔZ {:.3}", pointer.x - pinned));
+            paint_gauge(&sheet, pointer.x, &(describe(pointer.x) + &apart), theme::TEXT, Align2::LEFT_TOP);
+        }
+    }
+}
+
+/// Z in G54, and every diameter at which the part's surface crosses it, outermost first.
+pub fn measurement(part: Option<&Profile>, z: f64, zero: f64) -> String {
+    let crossing = part.into_iter().flat_map(Profile::edges).filter(|(a, b)| (a.x <= z) != (b.x <= z));
+    let mut radii: Vec<f64> =
+        crossing.map(|(a, b)| a.lerp(b, (z - a.x) / (b.x - a.x)).y).filter(|&radius| radius > 0.0).collect();
+    radii.sort_by(|a, b| b.total_cmp(a));
+    radii.iter().fold(format!("Z {:.3}", z - zero), |text, radius| format!("{text}  Ø {:.2}", 2.0 * radius))
+}
+
+fn paint_gauge(sheet: &Sheet, z: f64, text: &str, colour: Color32, corner: Align2) {
+    let area = sheet.painter.clip_rect();
+    sheet.painter.vline(sheet.at(dvec2(z, 0.0)).x, area.y_range(), (1.0, colour));
+    let galley = sheet.painter.layout_no_wrap(text.to_owned(), FontId::monospace(12.5), colour);
+    let label: Rect = corner.align_size_within_rect(galley.size(), area.shrink(6.0));
+    sheet.painter.rect_filled(label.expand(3.0), 3.0, theme::RAISED);
+    sheet.painter.galley(label.min, galley, colour);
+}
+
+fn paint_part(sheet: &Sheet, part: &Profile, moment: &Moment) {
+    let (trapezoids, mut fill) = (part.trapezoids(), Mesh::default());
+    let sides = [dvec2(1.0, 1.0), dvec2(1.0, -1.0)];
+    for corners in
+        sides.into_iter().flat_map(|side| trapezoids.iter().map(move |corners| corners.map(|corner| corner * side)))
+    {
+        let first = fill.vertices.len() as u32;
+        corners.into_iter().for_each(|corner| fill.colored_vertex(sheet.at(corner), theme::LINE));
+        fill.indices.extend([0, 1, 2, 0, 2, 3].map(|corner| first + corner));
+    }
+    sheet.painter.add(fill);
+    for ((a, b), mark) in part.marked_edges().filter(|((a, b), _)| a.y > 0.0 || b.y > 0.0) {
+        let colour = theme::face(mark, &moment.recording.job.machine);
+        sheet
+            .painter
+            .extend(sides.map(|side| Shape::line_segment([sheet.at(a * side), sheet.at(b * side)], (1.6, colour))));
+    }
+}
+
+fn to_sheet(link: Option<usize>, moment: &Moment) -> DAffine3 {
+    moment.recording.stock_pose(moment.tick).inverse() * moment.recording.pose(link, moment.tick)
+}
+
+fn paint_jaws(sheet: &Sheet, moment: &Moment) {
+    let recording = moment.recording;
+    for (index, &radius) in value_at(&recording.jaw_radii, moment.tick).into_iter().flatten().enumerate() {
+        let (chuck, pose) =
+            (&recording.job.machine.chucks[index], to_sheet(recording.assembly.chuck_link(index), moment));
+        let [face, back, end] = [0.0, chuck.jaws.length, chuck.jaws.length + chuck.length]
+            .map(|depth| pose.transform_point3(chuck.behind_face(depth)).z);
+        let parts = [
+            (face, back, radius, radius + chuck.jaws.reach, theme::FAINT),
+            (back, end, chuck.bore / 2.0, chuck.diameter / 2.0, theme::RAISED),
+        ];
+        for ((from, to, inner, outer, colour), side) in parts.into_iter().flat_map(|part| [(part, 1.0), (part, -1.0)]) {
+            sheet.painter.rect_filled(
+                Rect::from_two_pos(sheet.at(dvec2(from, inner * side)), sheet.at(dvec2(to, outer * side))),
+                0.0,
+                colour,
+            );
+        }
+    }
+}
+
+fn paint_tools(sheet: &Sheet, moment: &Moment) {
+    let (recording, pieces) = (moment.recording, &moment.recording.assembly.pieces);
+    for turret in 0..recording.job.machine.turrets.len() {
+        let Some((tool, _)) = recording.working_tip(turret, moment.tick) else { continue };
+        let cutter = Role::Cutter { turret, station: tool.number };
+        for piece in pieces.iter().rev().filter(|piece| pieces[piece.unit].role == cutter) {
+            let (pose, alert) =
+                (to_sheet(piece.link, moment), recording.alert_for(&piece.name, moment.tick).map(theme::finding));
+            let colour = alert.unwrap_or(if piece.role == cutter { theme::syntax::TECHNOLOGY } else { theme::FAINT });
+            for shape in piece.shapes.chunks(1) {
+                let corners = Surface::of(shape)
+                    .corners()
+                    .map(|corner| pose.transform_point3(corner))
+                    .map(|corner| dvec2(corner.z, corner.x))
+                    .collect();
+                sheet.polygon(convex_hull(corners), colour);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! How the user wants to see the machine.
+
+use std::collections::BTreeMap;
+
+use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, UVec2, dvec3};
+use proveout_machines::Machine;
+
+use crate::recording::Recording;
+
+pub const FIELD_OF_VIEW: f64 = 0.5;
+pub const METRES_PER_MM: f64 = 0.001;
+
+pub struct Look {
+    /// `None` until there is a machine to frame.
+    pub orbit: Option<Orbit>,
+    /// The turret whose tool the camera stays with.
+    pub follows: Option<usize>,
+    pub half_section: bool,
+    pub shows_paths: bool,
+    /// By the name of a unit. Others are shown.
+    pub bodies: BTreeMap<String, Presence>,
+    pub viewport_pixels: UVec2,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self {
+            orbit: None,
+            follows: None,
+            half_section: false,
+            shows_paths: true,
+            bodies: BTreeMap::new(),
+            viewport_pixels: UVec2::splat(64),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Presence {
+    #[default]
+    Shown,
+    Faded,
+    Hidden,
+}
+
+/// In the room's coordinates: metres, with Y up and the operator at +Z.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orbit {
+    pub focus: DVec3,
+    pub yaw: f64,
+    pub pitch: f64,
+    pub distance: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preset {
+    WorkArea,
+    Part,
+    Machine,
+    /// Square on to the plane in which the tools move.
+    Plane,
+    End,
+}
+
+impl Preset {
+    pub const ALL: [(Self, &str); 5] = [
+        (Self::WorkArea, "Work area"),
+        (Self::Part, "Part"),
+        (Self::Machine, "Machine"),
+        (Self::Plane, "Plane"),
+        (Self::End, "End"),
+    ];
+}
+
+/// From machine coordinates to the room's. The turning axis runs from left to right.
+pub fn to_room(machine: &Machine) -> DAffine3 {
+    let (sin, cos) = machine.slant.to_radians().sin_cos();
+    DAffine3::from_mat3(DMat3::from_cols(dvec3(0.0, sin, -cos), dvec3(0.0, cos, sin), DVec3::X) * METRES_PER_MM)
+}
+
+impl Orbit {
+    pub fn rotation(&self) -> DQuat {
+        DQuat::from_rotation_y(self.yaw) * DQuat::from_rotation_x(-self.pitch)
+    }
+
+    /// `drag` is in heights of the view, as in `pan`.
+    pub fn turn(&mut self, drag: DVec2) {
+        (self.yaw, self.pitch) = (self.yaw - 3.0 * drag.x, (self.pitch + 3.0 * drag.y).clamp(-1.55, 1.55));
+    }
+
+    pub fn pan(&mut self, drag: DVec2) {
+        self.focus += self.rotation() * dvec3(-drag.x, drag.y, 0.0) * self.distance * FIELD_OF_VIEW;
+    }
+
+    pub fn zoom(&mut self, factor: f64) {
+        self.distance = (self.distance / factor).clamp(0.02, 40.0);
+    }
+}
+
+impl Look {
+    pub fn frame(&mut self, preset: Preset, recording: &Recording) {
+        let (machine, room) = (&recording.job.machine, to_room(&recording.job.machine));
+        let (centre, size) =
+            recording.stock.at(0).held.as_ref().map_or((machine.default_zero.into(), 120.0), |blank| {
+                let bounds = blank.bounds();
+                let centre = recording.stock_pose(0).transform_point3(DVec3::Z * bounds.low.x.midpoint(bounds.high.x));
+                (centre, (bounds.high.x - bounds.low.x).max(2.0 * bounds.high.y))
+            });
+        let above_plane = (90.0 - machine.slant).to_radians().clamp(-1.55, 1.55);
+        let (focus, yaw, pitch, height) = match preset {
+            Preset::WorkArea => (centre + DVec3::Z * size * 0.3, 0.3, above_plane - 0.1, 230.0 + size),
+            Preset::Part => (centre, 0.45, above_plane - 0.2, 1.2 * size),
+            Preset::Plane => (centre + DVec3::Z * size * 0.45, 0.0, above_plane, 330.0 + size),
+            Preset::End => (centre, 1.4, 0.12, 200.0 + size),
+            Preset::Machine => {
+                let bounds = super::meshes::machine_bounds(recording);
+                (bounds.0.midpoint(bounds.1), -0.5, 0.35, 0.72 * bounds.0.distance(bounds.1))
+            }
+        };
+        let distance = height * METRES_PER_MM / FIELD_OF_VIEW;
+        (self.orbit, self.follows) = (Some(Orbit { focus: room.transform_point3(focus), yaw, pitch, distance }), None);
+    }
+
+    /// From above the tools' plane, where nothing stands in the way. For a point in a bore, the part is cut open.
+    pub fn frame_point(&mut self, point: DVec3, recording: &Recording, tick: u64) {
+        self.frame(Preset::Plane, recording);
+        let focus = to_room(&recording.job.machine).transform_point3(point);
+        let within = recording.stock_pose(tick).inverse().transform_point3(point);
+        let further_out = |step: u32| glam::dvec2(within.z, within.truncate().length() + 2.0 + f64::from(step));
+        let in_a_bore = |part: &proveout_stock::Profile| {
+            !part.contains(further_out(0).with_y(0.01)) && (0..200).any(|step| part.contains(further_out(step)))
+        };
+        self.half_section |= recording.stock.at(tick).held.as_ref().is_some_and(in_a_bore);
+        self.orbit = self.orbit.map(|orbit| Orbit { focus, yaw: 0.15, pitch: orbit.pitch - 0.2, distance: 0.36 });
+    }
+}

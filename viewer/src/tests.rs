@@ -1,0 +1,148 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use proveout_scenes::{Request, StockChoice};
+use proveout_twin::{Twin, Verdict};
+
+use crate::panels::measurement;
+use crate::playback::Playback;
+use crate::recording::{Recording, Signal, value_at};
+use crate::session::{Action, Session};
+
+fn open(input: impl Into<PathBuf>) -> Session {
+    let request = Request { inputs: vec![input.into()], ..Request::default() };
+    let stock = (!request.names_a_scene()).then_some(StockChoice(None));
+    Session::new(Request { stock, ..request }, None)
+}
+
+fn recorded<T>(session: &Session, look: impl FnOnce(&Recording) -> T) -> T {
+    while !session.workspace.computation.is_done() {
+        std::thread::yield_now();
+    }
+    look(session.workspace.computation.progress().recording().unwrap())
+}
+
+fn edit(session: &mut Session, channel: usize, line: usize, text: &str) {
+    let source = recorded(session, |recording| recording.tracks[channel].sources[0].clone());
+    session.workspace.documents.of(&source).replace(line - 1..line, vec![text.into()]);
+}
+
+fn dwell(session: &Session) -> f64 {
+    recorded(session, |recording| recording.seconds().round())
+}
+
+fn program(folder: &Path) -> PathBuf {
+    fs::write(folder.join("p.mpf"), b"; Geh\xe4use f\xfcr B\xf6cke\r\nG4 F1\r\nM30\r\n").unwrap();
+    folder.join("p.mpf")
+}
+
+#[test]
+fn recording_and_playing_leave_the_result_as_it_is() {
+    for scene in ["two-channel-lathe", "turret-crash"] {
+        let session = open(scene);
+        let mut twin = Twin::new(&session.workspace.request.load().unwrap());
+        while twin.step() {}
+        let unwatched = format!("{:?}", twin.finish());
+        recorded(&session, |recording| {
+            for speed in [1000.0, 3.0] {
+                let mut playback = Playback { speed, ..Playback::new(None) };
+                while playback.is_playing {
+                    playback.advance(0.016, recording);
+                    recording.stock.at(recording.tick_at(playback.seconds));
+                }
+                assert_eq!(playback.seconds, recording.seconds());
+            }
+            assert_eq!(format!("{:?}", recording.outcome.as_ref().unwrap()), unwatched);
+        });
+    }
+}
+
+#[test]
+fn any_moment_shows_its_block_position_wait_and_stock() {
+    recorded(&open("two-channel-lathe"), |recording| {
+        let (upper, lower) = (&recording.tracks[0], &recording.tracks[1]);
+        let begins = upper.blocks.iter().find(|(_, place)| place.text() == "N70 G1 Z-63").unwrap().0;
+        let tick = begins + 1000;
+        assert_eq!(value_at(&upper.blocks, tick).unwrap().source.name(), "profile.spf");
+        let radius =
+            recording.samples.signal(0, Signal::Position, tick) - value_at(&upper.modal_states, tick).unwrap().origin.x;
+        assert!((radius - 20.0).abs() < 0.001);
+        assert_eq!(value_at(&lower.waits, tick).unwrap().as_deref(), Some("mark 3 from channel 1"));
+        let zero = recording.job.setup(0).zeros[&1].z;
+        let at = |tick| measurement(recording.stock.at(tick).held.as_ref(), zero - 15.0, zero);
+        assert_eq!(at(recording.ticks), "Z -15.000  Ø 28.00  Ø 10.00");
+        assert_eq!(at(tick), "Z -15.000  Ø 28.00");
+        assert_eq!(at(0), "Z -15.000  Ø 60.00");
+        assert_eq!(upper.marks, lower.marks);
+        assert_eq!(upper.marks.iter().map(|mark| mark.1).collect::<Vec<_>>(), [1, 1, 1, 1, 2, 3, 4]);
+    });
+}
+
+#[test]
+fn the_fastest_playback_stops_at_each_pass_of_a_breakpoint() {
+    recorded(&open("two-channel-lathe"), |recording| {
+        let mut playback = Playback { speed: 1000.0, ..Playback::new(None) };
+        playback.toggle_breakpoint("upper.mpf", 27);
+        let line = |playback: &Playback| {
+            value_at(&recording.tracks[0].blocks, recording.tick_at(playback.seconds)).unwrap().line
+        };
+        let lines = [(); 5].map(|()| {
+            playback.is_playing = true;
+            playback.advance(0.5, recording);
+            line(&playback)
+        });
+        assert_eq!(lines, [27, 27, 27, 27, 53]);
+        playback.pause_at(60.0);
+        let before = line(&playback);
+        playback.next_block(recording);
+        assert_eq!(line(&playback), before + 1);
+        playback.previous_block(recording);
+        assert_eq!(line(&playback), before);
+    });
+}
+
+#[test]
+fn a_built_in_crash_is_fixed_by_an_edit_and_kept_as_a_copy() {
+    let (mut session, folder) = (open("turret-crash"), tempfile::tempdir().unwrap());
+    let verdict = |session: &Session| recorded(session, |recording| recording.outcome.as_ref().unwrap().verdict);
+    assert_eq!(verdict(&session), Verdict::Fail);
+    edit(&mut session, 1, 19, "WAITM(2,1,2)");
+    session.perform(Action::RunAgain);
+    assert_eq!(verdict(&session), Verdict::Pass);
+    session.perform(Action::SaveCopyIn(folder.path().into()));
+    assert_eq!(verdict(&open(folder.path().join("turret-crash/scene.ron"))), Verdict::Pass);
+}
+
+#[test]
+fn unsaved_text_holds_back_whatever_would_lose_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut session = open(program(folder.path()));
+    edit(&mut session, 0, 2, "G4 F3");
+    for action in [Action::Quit, Action::Open(vec!["turret-crash".into()])] {
+        assert!(session.perform(action) && session.held_back.take().is_some());
+    }
+    session.perform(Action::Save);
+    assert_eq!(fs::read(folder.path().join("p.mpf")).unwrap(), b"; Geh\xe4use f\xfcr B\xf6cke\r\nG4 F3\r\nM30\r\n");
+    assert_eq!(dwell(&session), 3.0);
+    assert!(!session.perform(Action::Quit));
+}
+
+#[test]
+fn a_change_on_disk_reloads_but_never_replaces_edits_nor_is_replaced_by_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = program(folder.path());
+    let mut session = open(&path);
+    assert_eq!(dwell(&session), 1.0);
+    fs::write(&path, "G4 F2\nM30\n").unwrap();
+    session.workspace.follow_disk();
+    assert_eq!(dwell(&session), 2.0);
+
+    edit(&mut session, 0, 1, "G4 F5");
+    fs::write(&path, "G4 F10\nM30\n").unwrap();
+    session.workspace.follow_disk();
+    session.perform(Action::Save);
+    assert_eq!((dwell(&session), fs::read_to_string(&path).unwrap().as_str()), (5.0, "G4 F10\nM30\n"));
+    session.workspace.documents.in_conflict().unwrap().prefer_own_text();
+    session.perform(Action::Save);
+    assert_eq!(fs::read_to_string(&path).unwrap(), "G4 F5\nM30\n");
+}

@@ -1,0 +1,96 @@
+//! The viewer's colours and type.
+
+use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Stroke, TextStyle, vec2};
+use proveout_channels::Activity;
+use proveout_machines::Machine;
+use proveout_source::{Finding, Severity};
+use proveout_stock::ToolMark;
+use proveout_twin::tool_mark;
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+pub const WELL: Color32 = rgb(0x11151b);
+pub const PANEL: Color32 = rgb(0x1a1f27);
+pub const RAISED: Color32 = rgb(0x262d38);
+pub const LINE: Color32 = rgb(0x394251);
+pub const TEXT: Color32 = rgb(0xe6eaf0);
+pub const MUTED: Color32 = rgb(0xa3adbb);
+pub const FAINT: Color32 = rgb(0x687385);
+pub const ACCENT: Color32 = rgb(0x2f81c9);
+pub const GOOD: Color32 = rgb(0x3ec27c);
+pub const WARNING: Color32 = rgb(0xffb224);
+pub const ERROR: Color32 = rgb(0xf5483f);
+pub const UNMACHINED: Color32 = rgb(0x7b7f86);
+pub const CUT_FACE: Color32 = rgb(0xdcc9a0);
+
+pub mod syntax {
+    use super::{Color32, rgb};
+
+    pub const COMMENT: Color32 = rgb(0x76937c);
+    pub const TEXT: Color32 = rgb(0xe0b080);
+    pub const KEYWORD: Color32 = rgb(0xc9a0f5);
+    pub const VARIABLE: Color32 = rgb(0x8fd6e0);
+    pub const G_FUNCTION: Color32 = rgb(0x6cb6ff);
+    pub const MACHINE: Color32 = rgb(0xf59eb5);
+    pub const TECHNOLOGY: Color32 = rgb(0xe3d580);
+}
+
+pub fn channel(index: usize) -> Color32 {
+    [0x45c4f5, 0xc792f7, 0x8ed96b, 0xf59eb5].map(rgb)[index % 4]
+}
+
+pub fn activity(activity: Activity) -> Color32 {
+    rgb(match activity {
+        Activity::Cutting => 0x3aa76d,
+        Activity::Rapid => 0x4b93e0,
+        Activity::Dwell => 0xd8c868,
+        Activity::ToolChange => 0xd9824b,
+        Activity::Waiting => 0x465061,
+        Activity::Machine => 0x9aa5b5,
+    })
+}
+
+pub fn finding(finding: &Finding) -> Color32 {
+    if finding.severity() == Severity::Error { ERROR } else { WARNING }
+}
+
+/// None of them is the red or the amber of a finding.
+pub fn face(mark: ToolMark, machine: &Machine) -> Color32 {
+    const BY_TOOL: [u32; 11] =
+        [0x6fb1e8, 0x9fe0c8, 0xe6dc8a, 0xe6a3c8, 0x8ccf7e, 0x7fd4e0, 0xb9c0f0, 0xd0b48c, 0xc4e08a, 0xb79cf0, 0x5fc7b0];
+    let turrets = machine.turrets.iter().enumerate();
+    let mut marks =
+        turrets.flat_map(|(index, turret)| turret.tools.iter().map(move |tool| tool_mark(index, tool.number)));
+    marks.position(|known| known == mark).map_or(UNMACHINED, |index| rgb(BY_TOOL[index % BY_TOOL.len()]))
+}
+
+pub fn apply(context: &egui::Context) {
+    context.set_theme(egui::Theme::Dark);
+    context.all_styles_mut(|style| {
+        style.text_styles.insert(TextStyle::Body, FontId::proportional(13.5));
+        style.text_styles.insert(TextStyle::Button, FontId::proportional(13.5));
+        style.text_styles.insert(TextStyle::Small, FontId::proportional(11.0));
+        style.text_styles.insert(TextStyle::Monospace, FontId::monospace(11.5));
+        (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(6.0, 4.0), vec2(8.0, 3.0));
+        style.interaction.selectable_labels = false;
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, WELL);
+        (visuals.selection.bg_fill, visuals.selection.stroke) = (ACCENT, Stroke::new(1.0, Color32::WHITE));
+        (visuals.window_stroke, visuals.weak_text_color) = (Stroke::new(1.0, LINE), Some(MUTED));
+        let widgets = &mut visuals.widgets;
+        widgets.noninteractive.bg_stroke = Stroke::new(1.0, RAISED);
+        let fills = [
+            (&mut widgets.noninteractive, PANEL),
+            (&mut widgets.inactive, RAISED),
+            (&mut widgets.hovered, LINE),
+            (&mut widgets.active, ACCENT),
+            (&mut widgets.open, LINE),
+        ];
+        for (state, fill) in fills {
+            (state.bg_fill, state.weak_bg_fill, state.fg_stroke.color, state.corner_radius) =
+                (fill, fill, TEXT, CornerRadius::same(4));
+        }
+    });
+}
