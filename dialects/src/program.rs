@@ -6,8 +6,9 @@ use std::sync::Arc;
 use proveout_source::{Place, Source, did_you_mean};
 
 use crate::Stop;
+use crate::sinumerik::procedure_name;
 
-/// A file holds one program, or several that each begin with a `%` line.
+/// A file holds one program, or several that each begin with a `%` line or with PROC.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) source: Arc<Source>,
@@ -25,7 +26,7 @@ impl Program {
     /// The file's first program that is not marked as a subprogram.
     pub fn main_of(source: &Arc<Source>) -> Self {
         let mut sections = sections(source);
-        sections.retain(|(_, program)| program.has_blocks());
+        sections.retain(|(_, program)| has_blocks(source, program.lines.clone()));
         let main = sections.iter().find(|(header, _)| !header.contains("SPF")).or(sections.first());
         let whole = || Self { source: Arc::clone(source), lines: source.line_count() + 1..source.line_count() + 1 };
         main.map_or_else(whole, |(_, program)| program.clone())
@@ -38,13 +39,6 @@ impl Program {
     /// Its first line, or the file's last if it has none.
     pub fn start(&self) -> Place {
         self.source.place(self.lines.start.min(self.source.line_count()).max(1))
-    }
-
-    fn has_blocks(&self) -> bool {
-        self.lines
-            .clone()
-            .map(|line| self.source.line(line).trim())
-            .any(|text| !text.is_empty() && !text.starts_with(';'))
     }
 
     /// Looks in the same file, then beside it. `path` is a name, or a path on the control.
@@ -82,12 +76,25 @@ fn sections(source: &Arc<Source>) -> Vec<(String, Program)> {
     let from = |first: u32| Program { source: Arc::clone(source), lines: first..end };
     let mut sections = vec![(String::new(), from(1))];
     for line in 1..end {
-        if let Some(header) = source.line(line).trim_start().strip_prefix('%') {
-            if let Some((_, previous)) = sections.last_mut() {
-                previous.lines.end = line;
+        let text = source.line(line).trim_start();
+        let (header, first) = match (text.strip_prefix('%'), procedure_name(text)) {
+            (Some(header), _) => (header.split(';').next().unwrap_or(header).to_owned(), line + 1),
+            // As a program's first block, PROC only names it.
+            (None, Some(name))
+                if sections.last().is_some_and(|(_, open)| has_blocks(source, open.lines.start..line)) =>
+            {
+                (format!("{name}_SPF"), line)
             }
-            sections.push((header.split(';').next().unwrap_or(header).to_uppercase(), from(line + 1)));
+            _ => continue,
+        };
+        if let Some((_, previous)) = sections.last_mut() {
+            previous.lines.end = line;
         }
+        sections.push((header.to_uppercase(), from(first)));
     }
     sections
+}
+
+fn has_blocks(source: &Source, lines: Range<u32>) -> bool {
+    lines.map(|line| source.line(line).trim()).any(|text| !text.is_empty() && !text.starts_with(';'))
 }

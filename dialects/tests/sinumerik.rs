@@ -185,6 +185,13 @@ fn subprograms_are_found_in_the_file_and_then_beside_it() {
 }
 
 #[test]
+fn a_procedure_may_follow_the_main_program() {
+    let commands = run_with(&setup(), "PROC MAIN|T1 G0 X0 Z0|LIFT P2|M30|N90 PROC LIFT|X=IC(2)|RET", &[]);
+    assert_eq!(ends(commands.into_iter().map(|(command, _)| command))[1..], [(1.0, 0.0), (2.0, 0.0)]);
+    fails("T1|PROC LIFT|X=IC(2)|RET", Kind::Program, 1, "without M30");
+}
+
+#[test]
 fn positions_read_back_in_their_own_coordinates() {
     // T1 is 115 long in X and 12 in Z.
     check(

@@ -146,3 +146,23 @@ fn a_change_on_disk_reloads_but_never_replaces_edits_nor_is_replaced_by_them() {
     session.perform(Action::Save);
     assert_eq!(fs::read_to_string(&path).unwrap(), "G4 F5\nM30\n");
 }
+
+#[test]
+fn dropped_programs_go_to_the_channels_in_the_order_of_their_names() {
+    use bevy::prelude::*;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = App::new();
+    app.add_message::<FileDragAndDrop>()
+        .add_message::<bevy::window::WindowCloseRequested>()
+        .init_resource::<Time<Real>>();
+    app.insert_resource(open("turret-crash")).add_plugins(crate::session::plugin);
+    let window = app.world_mut().spawn(Window::default()).id();
+    for (name, seconds) in [("b.mpf", 2), ("a.mpf", 1)] {
+        fs::write(folder.path().join(name), format!("G4 F{seconds}\nM30\n")).unwrap();
+        app.world_mut().write_message(FileDragAndDrop::DroppedFile { window, path_buf: folder.path().join(name) });
+    }
+    app.update();
+    let outcome = recorded(app.world().resource(), |recording| recording.outcome.clone().unwrap());
+    assert_eq!(outcome.channels.iter().map(|channel| channel.end_seconds.round()).collect::<Vec<_>>(), [1.0, 2.0]);
+}

@@ -20,6 +20,7 @@ use std::sync::Arc;
 use flow::Sought;
 use gather::Addresses;
 use modes::Modes;
+pub(crate) use parser::procedure_name;
 use proveout_source::Kind;
 use scanner::Scanner;
 use syntax::{Type, Word};

@@ -35,6 +35,12 @@ pub(super) fn head(line: &str) -> Head<'_> {
     Head { skip_level, number, label, words: scanner }
 }
 
+/// If the line is a PROC block.
+pub(crate) fn procedure_name(line: &str) -> Option<&str> {
+    let mut words = head(line).words;
+    words.eat_keyword("PROC").then(|| words.peek_name())
+}
+
 pub(super) fn parse(mut scanner: Scanner) -> Result<Vec<Word>, Stop> {
     if scanner.rest().chars().count() > LONGEST_BLOCK {
         return Err(Stop::syntax(format!("the block is longer than {LONGEST_BLOCK} characters")));
