@@ -39,7 +39,7 @@ fn material(coat: Coat, faded: bool) -> StandardMaterial {
         Coat::Finish(Finish::Accent) => ([34, 104, 172], 0.0, 0.45),
         Coat::Finish(Finish::Steel) => ([190, 197, 207], 0.5, 0.5),
         Coat::Finish(Finish::BlackSteel) => ([96, 101, 112], 0.4, 0.55),
-        Coat::Finish(Finish::Carbide) => ([244, 204, 84], 0.2, 0.55),
+        Coat::Finish(Finish::Carbide) => ([196, 178, 128], 0.3, 0.5),
         Coat::Stock => ([255; 3], 0.3, 0.45),
         Coat::Outline => ([24, 28, 35], 0.0, 1.0),
         Coat::Alert(colour) => (colour, 0.0, 0.6),
