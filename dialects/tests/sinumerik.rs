@@ -241,6 +241,10 @@ fn unreadable_blocks_are_syntax_errors() {
         ("MSG(\"open)", "closing"),
         ("G0 X", "number"),
         ("M1=30", "extension"),
+        ("TRANS Z5 CR=4", "only axes"),
+        ("G4 F1 TURN=3", "of its own"),
+        ("M4 M1=3", "exclude"),
+        ("STOPRE G0 X10", "of its own"),
     ] {
         fails(&format!("T1|{block}|M30"), Kind::Syntax, 2, message);
     }
@@ -255,6 +259,8 @@ fn what_the_control_would_refuse_is_a_program_error() {
         ("F1 G2 Z0 K-3", "not on its circle"),
         ("F1 G1 Z0 CR=5", "neither G2"),
         ("G0 Y5", "no axis Y"),
+        ("F1 G2 Z=IC(-10) K-5 J3", "Y axis"),
+        ("INIT(2,\"SELF\",\"Q\")", "third argument"),
         ("GOTOF NOWHERE", "NOWHERE"),
         ("R1=1/0", "zero"),
         ("R1=SQRT(-1)", "SQRT"),

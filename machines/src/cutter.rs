@@ -90,6 +90,14 @@ impl Cutter {
         }
     }
 
+    pub fn edge_length(&self) -> f64 {
+        match *self {
+            Self::Insert { edge_length, .. } => edge_length,
+            Self::Blade { width, .. } => width,
+            Self::Drill { diameter, .. } | Self::EndMill { diameter, .. } => diameter / 2.0,
+        }
+    }
+
     /// Its outline, which is convex.
     pub fn section(&self) -> Vec<DVec2> {
         match *self {

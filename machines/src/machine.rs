@@ -39,7 +39,7 @@ pub struct Machine {
     pub turrets: Vec<Turret>,
     #[serde(default)]
     pub holders: Vec<Holder>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "proveout_source::unique_keys")]
     pub tool_sets: BTreeMap<String, Vec<Tool>>,
     #[serde(default)]
     pub m_functions: Vec<MFunction>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec2, DVec3, dvec2, dvec3};
-use proveout_kinematics::polygon::{Bounds, convex_hull};
+use proveout_kinematics::polygon::Bounds;
 use proveout_source::{Check, Flaw};
 use serde::Deserialize;
 
@@ -16,6 +16,8 @@ const FLUTE_RUN_OUT: f64 = 0.02;
 const SHANK_SET_BACK: f64 = 2.0;
 /// Shanks lie this far under the insert's face.
 const SEAT_DEPTH: f64 = 0.5;
+/// The head falls back under the edges by this share of its height, a clearance angle of 6°.
+const RELIEF: f64 = 0.1;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +39,7 @@ pub struct Tool {
     #[serde(default)]
     pub reversed: bool,
     /// The lengths that the control applies, by D number. D1 is `length` unless it is listed.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "proveout_source::unique_keys")]
     pub offsets: BTreeMap<u32, Lengths>,
 }
 
@@ -115,8 +117,12 @@ impl Tool {
         let start = cutter.high.y + if seat.is_empty() { FLUTE_RUN_OUT } else { width / 2.0 };
         let front = [-0.5, 0.5].map(|half| dvec2(middle + half * width, start));
         let shank = Bounds { low: front[0], high: front[1].with_y(self.length.x.max(start + 1.0)) }.corners();
-        let head = (!seat.is_empty()).then(|| convex_hull([&seat[..], &front].concat()));
-        head.into_iter().chain([shank]).map(|outline| prism(&outline, SEAT_DEPTH, SEAT_DEPTH + width)).collect()
+        let bottom = SEAT_DEPTH + width;
+        let relieved = seat.iter().map(|&corner| (corner + self.towards_insert() * width * RELIEF, bottom));
+        let corners = seat.iter().map(|&corner| (corner, SEAT_DEPTH)).chain(relieved);
+        let corners = corners.chain(front.into_iter().flat_map(|corner| [(corner, SEAT_DEPTH), (corner, bottom)]));
+        let head = Shape::Hull { points: corners.map(|(corner, y)| [corner.y, y, corner.x]).collect() };
+        (!seat.is_empty()).then_some(head).into_iter().chain([prism(&shank, SEAT_DEPTH, bottom)]).collect()
     }
 
     pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {

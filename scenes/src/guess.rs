@@ -1,7 +1,7 @@
 //! A blank for bare programs that come without one.
 
 use proveout_dialects::{Command, Feed, Workpiece, dry_run};
-use proveout_source::{Check, Finding, Kind};
+use proveout_source::{Check, Finding, Flaw, InputError, Kind, Place};
 
 use crate::blank::DEFAULT_GRIP;
 use crate::{Blank, Job};
@@ -24,12 +24,15 @@ struct Reach {
 }
 
 /// Takes the programs' own description of the blank, or else guesses it from their feed moves.
-pub(crate) fn find_blank(job: &mut Job) {
+pub(crate) fn find_blank(job: &mut Job) -> Result<(), InputError> {
     let (described, reach) = survey(job);
     let fits = |blank: &Blank| blank.check(&job.machine, &Check::default()).is_ok();
-    if let Some(blank) = described.map(described_bar).filter(fits) {
+    if let Some((workpiece, place)) = described {
+        let blank = described_bar(workpiece);
+        let refusal = |flaw: Flaw| InputError::at(place, format!("this WORKPIECE can't be the blank: {}", flaw.cause));
+        blank.check(&job.machine, &Check::default()).map_err(refusal)?;
         job.blank = Some(blank);
-        return;
+        return Ok(());
     }
     let lifts_off = reach.radius >= reach.turned_radius + 1.5 * TYPICAL_STEP;
     let radius = if lifts_off { reach.radius - TYPICAL_STEP } else { reach.turned_radius + TYPICAL_STEP };
@@ -39,9 +42,10 @@ pub(crate) fn find_blank(job: &mut Job) {
         Some(_) => {
             format!("the blank is taken to be bar:{diameter}x{length}, from the feed moves; --stock gives the real one")
         }
-        None => "there is taken to be no blank, as the feed moves suggest none; --stock gives one".to_owned(),
+        None => "there is taken to be no blank, as the feed moves suggest none that fits; --stock gives one".to_owned(),
     };
     job.assumptions.push(Finding::new(Kind::Assumed, 0.0, message, Vec::new()));
+    Ok(())
 }
 
 fn described_bar(Workpiece { diameter, face_z, length, free_length }: Workpiece) -> Blank {
@@ -50,16 +54,16 @@ fn described_bar(Workpiece { diameter, face_z, length, free_length }: Workpiece)
     Blank::Bar { diameter, length: free, gripped: length - free, face: face_z, chuck: None }
 }
 
-fn survey(job: &Job) -> (Option<Workpiece>, Reach) {
+fn survey(job: &Job) -> (Option<(Workpiece, Place)>, Reach) {
     let (mut described, mut reach) = (None, Reach::default());
     for (channel, program) in
         job.programs.iter().enumerate().filter_map(|(index, program)| Some((index, program.as_ref()?)))
     {
         let setup = job.setup(channel);
         let zero = setup.zeros[&1];
-        dry_run(program, &setup, |command, _| {
+        dry_run(program, &setup, |command, place| {
             match command {
-                Command::Workpiece(workpiece) => described = described.or(Some(workpiece)),
+                Command::Workpiece(workpiece) => described = described.take().or(Some((workpiece, place))),
                 Command::Move(motion) if motion.feed != Feed::Rapid && motion.curve.length() > 0.0 => {
                     let (low, high) = motion.curve.bounds();
                     let (low, high) = (low - zero, high - zero);

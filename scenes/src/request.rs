@@ -59,7 +59,7 @@ impl Request {
         };
         self.apply_to(&mut job)?;
         if !has_scene && self.stock.is_none() {
-            find_blank(&mut job);
+            find_blank(&mut job)?;
         }
         Ok(job)
     }

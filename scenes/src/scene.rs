@@ -23,6 +23,7 @@ pub(crate) struct Scene {
     #[serde(default)]
     dialect: Option<Dialect>,
     /// By channel number.
+    #[serde(deserialize_with = "proveout_source::unique_keys")]
     programs: BTreeMap<usize, String>,
     #[serde(default)]
     blank: Option<Blank>,
@@ -31,11 +32,11 @@ pub(crate) struct Scene {
     #[serde(default)]
     holders: Vec<Holder>,
     /// By turret.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "proveout_source::unique_keys")]
     tools: BTreeMap<String, Vec<Tool>>,
     #[serde(default)]
     fixtures: Vec<Body>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "proveout_source::unique_keys")]
     set: BTreeMap<String, f64>,
     #[serde(default)]
     clearance: Option<f64>,

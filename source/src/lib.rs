@@ -14,7 +14,7 @@ pub use clock::clock;
 pub use finding::{At, Finding, Findings, Kind, Severity};
 pub use folder::{Drafts, Folder};
 pub use pending_file::PendingFile;
-pub use ron_file::{Check, Flaw, read_ron};
+pub use ron_file::{Check, Flaw, read_ron, unique_keys};
 pub use source::{InputError, Place, Source};
 pub use suggest::did_you_mean;
 pub use text_file::TextFile;

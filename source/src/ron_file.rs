@@ -1,10 +1,12 @@
 //! Reading a versioned RON file, with every fault traced to its line.
 
+use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ron::extensions::Extensions;
-use serde::de::DeserializeOwned;
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, MapAccess, Visitor};
 
 use crate::{InputError, Source, did_you_mean};
 
@@ -25,6 +27,36 @@ pub fn read_ron<T: DeserializeOwned>(source: &Arc<Source>, version: u32) -> Resu
         let line = (error.span.end.line as u32).min(source.line_count()).max(1);
         InputError::at(source.place(line), format!("{}{hint}", error.code))
     })
+}
+
+/// For a map field. Left to itself, serde keeps the last of two entries with one key and drops the first.
+pub fn unique_keys<'de, D, K, V>(deserializer: D) -> Result<BTreeMap<K, V>, D::Error>
+where
+    D: Deserializer<'de>,
+    K: Deserialize<'de> + Ord + fmt::Debug,
+    V: Deserialize<'de>,
+{
+    struct Entries<K, V>(BTreeMap<K, V>);
+
+    impl<'de, K: Deserialize<'de> + Ord + fmt::Debug, V: Deserialize<'de>> Visitor<'de> for Entries<K, V> {
+        type Value = BTreeMap<K, V>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("a map")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
+            while let Some(key) = map.next_key()? {
+                if self.0.contains_key(&key) {
+                    return Err(A::Error::custom(format!("the key {key:?} stands twice")));
+                }
+                self.0.insert(key, map.next_value()?);
+            }
+            Ok(self.0)
+        }
+    }
+
+    deserializer.deserialize_map(Entries(BTreeMap::new()))
 }
 
 fn stated_version(source: &Source) -> Option<(u32, u32)> {
@@ -99,7 +131,7 @@ impl Check {
     }
 
     pub fn range(&self, field: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), Flaw> {
-        let cause = format!("is {value}, and must be from {} to {}", range.start(), range.end());
+        let cause = format!("is {value:?}, and must be from {} to {}", range.start(), range.end());
         self.that(range.contains(&value), field, cause)
     }
 

@@ -89,3 +89,10 @@ fn programs_that_never_end_are_runaways() {
     job.fails("runaway", &[(1, 1)]);
     near(job.time(), 30.0, 0.01);
 }
+
+#[test]
+fn a_speed_limit_that_does_not_reach_its_spindle_is_named() {
+    for limit in ["G26 S1=500", "SETMS(1)|LIMS=500"] {
+        assert_eq!(lathe(&["S2000 M3|G4 F1", limit], "").passes().found("assumed").len(), 1);
+    }
+}

@@ -64,6 +64,7 @@ fn a_blank_in_the_counter_spindle_is_cut_from_the_other_side() {
 fn a_broken_scene_is_refused_with_its_line() {
     for (fields, cause) in [
         ("blnak: None,", "did you mean blank"),
+        ("set: {\"Z1.kv\": 1, \"Z1.kv\": 2},", "stands twice"),
         ("blank: Bar(diameter: -4, length: 60),", "`diameter` is -4"),
         ("blank: Bar(diameter: 4 length: 60),", "comma"),
         ("offsets: [(name: \"G58\")],", "G54 to G57"),
@@ -85,6 +86,8 @@ fn a_bare_program_gets_its_own_blank_or_a_guess_that_is_named() {
     let assumptions = guessed.found("assumed");
     assert!(assumptions[0]["message"].as_str().unwrap().contains("lathe2"));
     assert!(assumptions[1]["message"].as_str().unwrap().contains("bar:50x45"));
+    call("run a.mpf", &[("a.mpf", "T1|WORKPIECE(,,,\"CYLINDER\",192,0,-90,-60,450)|M30")])
+        .is_refused(&["a.mpf:2", "450"]);
     let program = format!("WORKPIECE(,,,\"CYLINDER\",192,1,-90,-60,48)|{cut}");
     let described = call("run a.mpf --machine lathe2 --json - --stl part.stl", &[("a.mpf", &program)]);
     described.is_clean();

@@ -106,3 +106,17 @@ fn backlash_shows_in_the_diameter() {
     };
     near(from(62.0).passes().mesh().diameters(-10.0).1 - from(50.0).passes().mesh().diameters(-10.0).1, 0.08, 0.005);
 }
+
+#[test]
+fn a_cut_needs_a_clamped_part_and_a_feed_that_its_edge_can_cover() {
+    lathe(&["M1=11|T7 S3=1000 M3=3|G0 X0 Z2|G94 G1 Z-5 F100"], BAR).fails("bad-cut", &[(1, 4)]);
+    lathe(&["T1 S1000 M3|G0 X50 Z9|G1 Z-50 F200"], BAR).fails("bad-cut", &[(1, 3)]);
+    lathe(&["T1 S1 M3|G0 X50 Z2|G94 G1 Z-50 F300"], BAR).fails("bad-cut", &[(1, 3)]);
+}
+
+#[test]
+fn an_insert_cuts_as_deep_as_its_edge_is_long_and_no_deeper() {
+    let at = |x: f64| lathe(&[&format!("T1 S1000 M3|G0 X{x} Z2|G1 Z-30 F0.4|X64")], BAR);
+    at(32.0).is_clean();
+    at(20.0).fails("collision", &[(1, 3)]);
+}

@@ -72,9 +72,12 @@ impl Machining {
 
     pub fn arc(&mut self, sense: Sense, words: &ArcWords, targets: &Targets, outlet: &mut Outlet) -> Result<(), Stop> {
         let plane = self.arc_plane(words, targets);
-        if let Some(lacking) = (0..3).find(|&axis| axis != plane.normal_axis() && self.geometry_axes[axis].is_none()) {
+        let is_needed = |axis: usize| {
+            axis != plane.normal_axis() || words.centre[axis].is_some_and(|c| c != Dimension::Incremental(0.0))
+        };
+        if let Some(lacking) = (0..3).find(|&axis| is_needed(axis) && self.geometry_axes[axis].is_none()) {
             let name = ["X", "Y", "Z"][lacking];
-            return Err(Stop::program(format!("an arc in this plane needs a {name} axis, which the channel lacks")));
+            return Err(Stop::program(format!("this arc needs a {name} axis, which the channel lacks")));
         }
         let (start, end, normal) = (self.tip(), self.point(targets.geometry, targets)?, plane.normal(sense));
         let arc = match (words.radius, words.centre != [None; 3]) {
@@ -123,7 +126,7 @@ impl Machining {
             Some(feed) if self.feed_per_revolution => Ok(Feed::PerRevolution(feed)),
             Some(feed) => Ok(Feed::PerMinute(feed)),
             None => Err(Stop::program(
-                "no feed is programmed (F is needed again after each change between feed per minute and per revolution)",
+                "no feed above 0 is programmed (F is needed again after each change between feed per minute and per revolution)",
             )),
         }
     }

@@ -79,6 +79,19 @@ impl Machining {
         Ok(())
     }
 
+    /// Limits are kept by channel, so one for a spindle that another channel turns does not reach it.
+    pub fn warn_of_foreign_limit(&self, spindle: usize, outlet: &mut Outlet) -> Result<(), Stop> {
+        let data = &outlet.machine().spindles[spindle];
+        if data.channel == outlet.setup.channel + 1 || self.spindles[spindle].last_sent.is_some() {
+            return Ok(());
+        }
+        let message = format!(
+            "this speed limit is taken to hold only for speeds that this channel gives {}, not for those of channel {}",
+            data.name, data.channel
+        );
+        outlet.remark(Kind::Assumed, message)
+    }
+
     /// Sends each speed that the block's words have changed.
     pub fn update_speeds(&mut self, outlet: &mut Outlet) -> Result<(), Stop> {
         for spindle in 0..self.spindles.len() {

@@ -19,6 +19,9 @@ impl Interpreter<'_> {
             (Some(4), _) => return self.dwell(block).map(|()| Flow::Next),
             (Some(&number), _) => return self.limit_speeds(block, number).map(|()| Flow::Next),
             (_, Some((name @ ("TRANS" | "ATRANS"), _))) => self.translate(block, name)?,
+            (_, Some(("STOPRE", _))) if !block.axes.is_empty() => {
+                return Err(Stop::syntax("STOPRE needs a block of its own"));
+            }
             _ => {
                 self.set_technology(block)?;
                 self.travel(block)?;
@@ -59,6 +62,7 @@ impl Interpreter<'_> {
         stands_alone(block, &format!("G{g_function}"))?;
         for &(spindle, rpm) in &block.speeds {
             let spindle = self.or_master(spindle);
+            self.state.machining.warn_of_foreign_limit(spindle, &mut self.outlet)?;
             match g_function {
                 25 => self.state.machining.set_least_rpm(spindle, rpm),
                 _ => self.state.machining.set_most_rpm(spindle, rpm)?,
@@ -69,6 +73,9 @@ impl Interpreter<'_> {
 
     /// A shift in X is a radius, even under diameter programming.
     fn translate(&mut self, block: &Addresses, name: &str) -> Result<(), Stop> {
+        if block.describes_arc() {
+            return Err(Stop::syntax(format!("{name} takes only axes")));
+        }
         let mut shift = if name == "ATRANS" { self.state.machining.shift } else { DVec3::ZERO };
         for &(axis, length) in &block.axes {
             let index = self.state.machining.geometry_index(axis);
@@ -92,6 +99,7 @@ impl Interpreter<'_> {
         }
         for &(spindle, rpm) in &block.speed_limits {
             let spindle = self.or_master(spindle);
+            self.state.machining.warn_of_foreign_limit(spindle, &mut self.outlet)?;
             self.state.machining.set_cutting_limit(spindle, rpm)?;
         }
         for &(spindle, speed) in &block.speeds {
@@ -104,6 +112,14 @@ impl Interpreter<'_> {
         }
         self.show_modes()?;
         self.state.machining.update_speeds(&mut self.outlet)?;
+        let mut turned = Vec::new();
+        for &(extension, _) in block.m_functions.iter().filter(|(_, value)| (3..=5).contains(value)) {
+            let spindle = self.or_master(self.extended_spindle(Some(extension))?);
+            if turned.contains(&spindle) {
+                return Err(Stop::syntax("M3, M4 and M5 for one spindle exclude each other"));
+            }
+            turned.push(spindle);
+        }
         block.m_functions.iter().try_for_each(|&(extension, value)| self.m_function(extension, value))
     }
 
@@ -190,7 +206,7 @@ impl Interpreter<'_> {
 }
 
 fn stands_alone(block: &Addresses, word: &str) -> Result<(), Stop> {
-    let moves = !block.axes.is_empty() || block.centre.iter().any(Option::is_some) || block.radius.is_some();
+    let moves = !block.axes.is_empty() || block.describes_arc();
     let switches = block.tool.is_some() || block.edge.is_some() || !block.m_functions.is_empty();
     let has_feed = block.feed.is_some() && word != "G4";
     if moves || switches || has_feed || block.call.is_some() || !block.speed_limits.is_empty() {

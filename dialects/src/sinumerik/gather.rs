@@ -38,6 +38,12 @@ pub(super) struct Addresses<'w> {
     pub call: Option<(&'w str, &'w [Option<Expr>])>,
 }
 
+impl Addresses<'_> {
+    pub fn describes_arc(&self) -> bool {
+        self.centre.iter().any(Option::is_some) || self.radius.is_some() || self.turns.is_some()
+    }
+}
+
 fn once<T>(slot: &mut Option<T>, value: T, address: impl std::fmt::Display) -> Result<(), Stop> {
     match slot.replace(value) {
         Some(_) => Err(Stop::syntax(format!("{address} stands twice in the block"))),

@@ -147,7 +147,15 @@ impl Interpreter<'_> {
     fn run_line(&mut self, line: u32) -> Result<Flow, Stop> {
         self.state.level_mut().next_line = line + 1;
         self.outlet.place = self.state.level().program.source.place(line);
-        self.run_block(line).or_else(|stop| self.outlet.skip(stop).map(|()| Flow::Next))
+        self.run_block(line).or_else(|mut stop| {
+            if let Stop::Alarm(alarm) = &mut stop
+                && alarm.skippable
+                && self.outlet.setup.keep_going
+            {
+                alarm.message.insert_str(0, "the whole block, as ");
+            }
+            self.outlet.skip(stop).map(|()| Flow::Next)
+        })
     }
 
     fn run_block(&mut self, line: u32) -> Result<Flow, Stop> {

@@ -44,6 +44,11 @@ impl Interpreter<'_> {
             ("CLEARM", []) => Command::ClearMarks((0..=HIGHEST_MARK).collect()),
             ("CLEARM", _) => Command::ClearMarks(self.marks(arguments)?),
             ("INIT", [Some(channel), Some(path)] | [Some(channel), Some(path), _]) => {
+                if let [_, _, Some(mode)] = arguments
+                    && !matches!(self.evaluate(mode)?.to_string().to_uppercase().as_str(), "S" | "N")
+                {
+                    return Err(Stop::program("INIT's third argument is \"S\" or \"N\""));
+                }
                 let (channel, path) = (self.channel(channel)?, self.evaluate(path)?.to_string());
                 Command::SelectProgram { channel, program: self.program_named(&path)? }
             }

@@ -14,6 +14,7 @@ use proveout_scenes::Job;
 use proveout_source::Finding;
 use rules::Conditions;
 
+use crate::chucks::Chuck;
 use crate::nc::{Encoders, Log, Nc};
 use crate::poses::{Poses, Turret};
 use crate::twin::{Ipo, Running};
@@ -29,6 +30,7 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
 fn cut(
     mut parts: Query<&mut Part>,
     turrets: Query<&Turret>,
+    chucks: Query<&Chuck>,
     (job, nc, encoders, poses): (Res<Running>, Res<Nc>, Res<Encoders>, Res<Poses>),
     mut log: ResMut<Log>,
 ) {
@@ -49,7 +51,11 @@ fn cut(
             let tip = poses.pose(slide, 1.0).translation - reach - axis_origin;
             let live_spindle =
                 data.live_spindle.as_ref().filter(|_| tool.live).and_then(|name| machine.spindle_index(name));
+            let apart =
+                |fraction| poses.pose(slide, fraction).translation - poses.pose(part.link, fraction).translation;
             let conditions = Conditions {
+                is_clamped: chucks.iter().any(|chuck| chuck.index == part.chuck && !chuck.is_open),
+                speed: apart(1.0).distance(apart(0.0)) / machine.ipo_cycle * 60.0,
                 is_rapid: chain
                     .joints_under(slide)
                     .chain(chain.joints_under(part.link))

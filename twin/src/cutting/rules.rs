@@ -14,12 +14,18 @@ pub(super) enum Fault {
     Reversed,
     /// A drill or mill that does not turn, off the axis.
     OffAxis,
+    /// The tool goes further in one turn than its edge is long.
+    Overfed,
+    Unclamped,
     Milling,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Conditions {
     pub is_rapid: bool,
+    pub is_clamped: bool,
+    /// Of the tip against the part, in mm/min.
+    pub speed: f64,
     pub part_rpm: f64,
     /// Of a live tool.
     pub tool_rpm: f64,
@@ -31,11 +37,12 @@ pub(super) struct Conditions {
 pub(super) fn fault(
     tool: &Tool,
     side: f64,
-    Conditions { is_rapid, part_rpm, tool_rpm, radius }: Conditions,
+    Conditions { is_rapid, is_clamped, speed, part_rpm, tool_rpm, radius }: Conditions,
 ) -> Option<Fault> {
     let on_axis = radius.abs() <= ON_AXIS_WITHIN;
     let cutting_rpm = match tool.cutter.round().map(|round| round.points) {
         _ if is_rapid => return Some(Fault::Rapid),
+        _ if !is_clamped => return Some(Fault::Unclamped),
         None => part_rpm * side,
         Some(Pointing::MinusZ) if on_axis => tool_rpm + part_rpm,
         Some(Pointing::PlusZ) if on_axis => tool_rpm - part_rpm,
@@ -46,7 +53,10 @@ pub(super) fn fault(
     if cutting_rpm.abs() < STANDSTILL_RPM {
         return Some(Fault::Standing);
     }
-    ((cutting_rpm < 0.0) != tool.reversed).then_some(Fault::Reversed)
+    if (cutting_rpm < 0.0) != tool.reversed {
+        return Some(Fault::Reversed);
+    }
+    (speed > cutting_rpm.abs() * tool.cutter.edge_length()).then_some(Fault::Overfed)
 }
 
 impl Fault {
@@ -58,6 +68,10 @@ impl Fault {
             Self::OffAxis => {
                 (Kind::BadCut, format!("{tool} cuts away from the turning axis, and does not turn itself"))
             }
+            Self::Overfed => {
+                (Kind::BadCut, format!("{tool} feeds further in one turn of {spindle} than its edge is long"))
+            }
+            Self::Unclamped => (Kind::BadCut, format!("{tool} cuts a part whose chuck is open")),
             Self::Milling => {
                 (Kind::Unsupported, format!("{tool} cuts away from the turning axis, and milling is not simulated"))
             }
