@@ -30,18 +30,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     let program = folder.path().join("waves.mpf");
     std::fs::write(&program, PROGRAM)?;
     let request = Request { inputs: vec![program], stock: Some("bar:80x110".parse()?), ..Request::default() };
-    let (started, computation) = (Instant::now(), Computation::start(request, Folder::default()));
+    let (started, computation) = (Instant::now(), Computation::start(request, Folder::default(), false));
     while !computation.is_done() {
         std::thread::sleep(Duration::from_millis(5));
     }
     let (recording_time, progress) = (started.elapsed(), computation.progress());
     let recording = progress.recording().ok_or("the job can't be used")?;
-    if let Some(finding) = recording
-        .outcome
-        .iter()
-        .flat_map(|outcome| &outcome.findings)
-        .find(|f| f.kind != proveout_source::Kind::Assumed)
-    {
+    if let Some(finding) = recording.findings.iter().find(|f| f.kind != proveout_source::Kind::Assumed) {
         return Err(finding.message.clone().into());
     }
     let mut mesher = Mesher::halving();

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
@@ -36,6 +37,8 @@ pub enum Command {
     Check(CheckArguments),
     /// Work out an axis's drive data from a recorded trace
     Fit(FitArguments),
+    /// Let a PLC run the twin over OPC UA
+    Serve(ServeArguments),
     /// Name the built-in machines and scenes
     List(ListArguments),
 }
@@ -53,6 +56,9 @@ pub struct ViewArguments {
 
 #[derive(Args, Default)]
 pub struct WindowArguments {
+    /// Start with the operator panel on a live twin
+    #[arg(long, conflicts_with = "at")]
+    pub operate: bool,
     /// Save the window as a PNG and exit
     #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
@@ -116,6 +122,36 @@ pub struct FitArguments {
     #[arg(long, value_name = "NAME")]
     pub axis: Option<String>,
     /// Write the result as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ServeArguments {
+    /// A scene (a .ron file or a built-in name), or one NC program for each channel
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub job: JobArguments,
+    /// The address to listen on; any but loopback needs --password-file
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    pub listen: IpAddr,
+    /// 0 takes a free one
+    #[arg(long, default_value_t = 4840)]
+    pub port: u16,
+    /// A file whose first line is the password of the user plc; connections are then encrypted
+    #[arg(long, value_name = "FILE")]
+    pub password_file: Option<PathBuf>,
+    /// Keep the server's certificate in this folder, so that clients need to trust it only once
+    #[arg(long, value_name = "FOLDER", requires = "password_file")]
+    pub certificates: Option<PathBuf>,
+    /// Let time pass only when the client writes Control.Step
+    #[arg(long)]
+    pub lock_step: bool,
+    /// How long a job waits for a client that is silent
+    #[arg(long, value_name = "SECONDS", default_value_t = 30.0, value_parser = seconds)]
+    pub timeout: f64,
+    /// Write the report as JSON at the end; - is standard output
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
 }

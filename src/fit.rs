@@ -1,15 +1,12 @@
 //! `proveout fit`
 
-use std::io::Write;
-use std::path::Path;
-
 use proveout_fitting::{Fit, Recording};
 use proveout_machines::load_machine;
-use proveout_source::{Folder, InputError, PendingFile};
+use proveout_source::{Folder, InputError};
 use proveout_twin::Verdict;
 
 use crate::arguments::FitArguments;
-use crate::output::{print_summary, rounded, terminal};
+use crate::output::{JsonOutput, rounded, terminal};
 
 const VERSION: u32 = 1;
 
@@ -22,15 +19,11 @@ pub fn fit(arguments: &FitArguments) -> Result<Verdict, InputError> {
         let lack = || InputError::new(format!("{} has no axis or spindle {}", machine.name, recording.axis));
         axis = machine.axes.get(machine.servo_index(&recording.axis).ok_or_else(lack)?);
     }
-    let json_to_stdout = arguments.json.as_deref() == Some(Path::new("-"));
-    let [mut file] = PendingFile::open_all([arguments.json.as_deref().filter(|_| !json_to_stdout)], &folder)?;
+    let output = JsonOutput::open(arguments.json.as_deref(), &folder)?;
 
     let fit = proveout_fitting::fit(&recording, axis);
-    let json = json(&recording.axis, &fit);
-    file.iter_mut().try_for_each(|file| file.write(|out| out.write_all(json.as_bytes())))?;
-    PendingFile::commit_all(Vec::from_iter(file), &folder)?;
     let title = format!("{} from {}", recording.axis, arguments.trace.display());
-    print_summary(&terminal::fitted(&title, &lines(&fit), &fit.doubts), json_to_stdout.then_some(&json))?;
+    output.finish(&json(&recording.axis, &fit), &terminal::fitted(&title, &lines(&fit), &fit.doubts), &folder)?;
     Ok(if fit.kv.is_some() { Verdict::Pass } else { Verdict::Fail })
 }
 

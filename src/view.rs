@@ -13,6 +13,7 @@ pub fn view(ViewArguments { mut inputs, job, window }: ViewArguments) -> Result<
         request: job.request(inputs),
         screenshot: window.screenshot,
         start_at: window.at,
+        is_operated: window.operate,
         size: window.size.unwrap_or([1600, 900]),
     })
 }

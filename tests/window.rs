@@ -167,6 +167,22 @@ fn a_screenshot_has_the_windows_size_and_shows_that_moment() {
 }
 
 #[test]
+#[ignore = "needs Xvfb, xdotool and ImageMagick"]
+fn the_operator_panel_starts_holds_stops_and_resets_the_twin() {
+    let (desktop, folder) = (Desktop::new(), tempfile::tempdir().unwrap());
+    let _window = desktop.open("two-channel-lathe --operate", folder.path());
+    desktop.wait_for_title(": ready");
+    let [start, hold, reset, emergency_stop] = [(68, 55), (194, 55), (68, 89), (194, 89)];
+    for ((x, y), state) in [(start, "running"), (hold, "held"), (emergency_stop, "alarm"), (reset, "ready")] {
+        // A reset is refused while a spindle still brakes.
+        desktop.wait_until(state, || {
+            desktop.click(x, y);
+            desktop.title().contains(state)
+        });
+    }
+}
+
+#[test]
 fn without_a_display_it_points_to_run() {
     let output = Command::new(PROVEOUT).env_remove("DISPLAY").output().unwrap();
     let message = String::from_utf8(output.stderr).unwrap();

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use proveout_dialects::{Command, Program, Setup, input_key};
+use proveout_dialects::{Command, Program, Setup, bit_key, input_key, output_key};
 use proveout_machines::Machine;
-use proveout_source::{At, Finding, Kind};
+use proveout_source::{At, Finding, Kind, Place};
 
 use crate::channel::Channel;
-use crate::coordination::{Operator, Peer, Shared, Wait};
+use crate::coordination::{Peer, Shared, Wait};
 use crate::{ChannelStatus, Feedback, Setpoints};
 
 const DEFAULT_MAX_SECONDS: f64 = 24.0 * 3600.0;
@@ -15,37 +15,50 @@ const DEFAULT_MAX_SECONDS: f64 = 24.0 * 3600.0;
 const MOST_IDLE_SECONDS: f64 = 20.0;
 
 pub struct Control {
-    channels: Vec<Channel>,
-    shared: Shared,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) shared: Shared,
+    /// By channel, what a cycle start runs.
+    pub(crate) programs: Vec<Option<Program>>,
+    /// The paths are braking for a reset.
+    pub(crate) is_resetting: bool,
+    pub(crate) has_come_to_rest: bool,
+    /// They have been started, and not been cut short by a reset.
+    pub(crate) runs_to_the_end: bool,
     max_seconds: Option<f64>,
-    has_come_to_rest: bool,
+    /// The last cycle in which something from outside was still to come.
+    last_hopeful_tick: u64,
 }
 
 impl Control {
-    /// Takes every channel of the machine, and starts those that have a program. With `max_seconds`, programs that
-    /// are known to repeat for ever still run until then.
+    /// Takes every channel of the machine, each with the program that `cycle_start` is to run. With `max_seconds`,
+    /// programs that are known to repeat for ever still run until then.
     pub fn new(machine: Arc<Machine>, channels: Vec<(Setup, Option<Program>)>, max_seconds: Option<f64>) -> Self {
-        let (channels, peers): (Vec<Channel>, Vec<Peer>) = channels
-            .into_iter()
-            .map(|(setup, selected)| (Channel::new(setup), Peer { selected, ..Peer::default() }))
-            .unzip();
-        let mut control = Self { channels, shared: Shared::new(machine, peers), max_seconds, has_come_to_rest: false };
-        for (index, channel) in control.channels.iter_mut().enumerate() {
-            if let Some(program) = control.shared.peers[index].selected.clone() {
-                channel.start(program, &mut control.shared);
-            }
+        let (channels, programs): (Vec<Channel>, _) =
+            channels.into_iter().map(|(setup, program)| (Channel::new(setup), program)).unzip();
+        let shared = Shared::new(machine, channels.iter().map(|_| Peer::default()).collect());
+        Self {
+            channels,
+            shared,
+            programs,
+            is_resetting: false,
+            has_come_to_rest: true,
+            runs_to_the_end: false,
+            max_seconds,
+            last_hopeful_tick: 0,
         }
-        control
     }
 
     /// Computes the setpoints for the end of the next cycle.
     pub fn tick(&mut self, feedback: &Feedback) {
         self.shared.ticks += 1;
         self.shared.setpoints.m_functions.clear();
-        for channel in &mut self.channels {
-            channel.tick(&mut self.shared, feedback);
+        if self.shared.halted {
+            self.keep_up_with_drives(feedback);
+        } else {
+            self.go_on_resetting();
+            self.channels.iter_mut().for_each(|channel| channel.tick(&mut self.shared, feedback));
+            self.shared.advance_servos(feedback);
         }
-        self.shared.advance_servos(feedback);
         let Shared { machine, setpoints, .. } = &mut self.shared;
         setpoints
             .turrets
@@ -61,12 +74,35 @@ impl Control {
         }
     }
 
-    pub fn operator(&mut self) -> &mut Operator {
-        &mut self.shared.operator
+    /// It also sets the XCx's bit variable of that number.
+    pub fn set_input(&mut self, number: u32, is_on: bool) {
+        self.shared.values.extend([input_key(number), bit_key(number)].map(|key| (key, is_on.into())));
     }
 
-    pub fn set_input(&mut self, number: u32, is_on: bool) {
-        self.shared.values.insert(input_key(number), is_on.into());
+    pub fn set_output(&mut self, number: u32, is_on: bool) {
+        self.shared.values.insert(output_key(number), is_on.into());
+    }
+
+    pub fn input(&self, number: u32) -> bool {
+        self.shared.values.get(&input_key(number)) == Some(&1.0)
+    }
+
+    pub fn output(&self, number: u32) -> bool {
+        self.shared.values.get(&output_key(number)) == Some(&1.0)
+    }
+
+    /// Whether that M function has been put out, and is not acknowledged yet.
+    pub fn is_requested(&self, function: usize) -> bool {
+        self.shared.is_requested[function]
+    }
+
+    pub fn acknowledge(&mut self, function: usize) {
+        self.shared.is_requested[function] = false;
+    }
+
+    /// For how long no channel has moved or dwelt.
+    pub fn idle_seconds(&self) -> f64 {
+        (self.shared.ticks - self.shared.last_busy_tick) as f64 * self.shared.machine.ipo_cycle
     }
 
     pub fn setpoints(&self) -> &Setpoints {
@@ -93,6 +129,10 @@ impl Control {
     /// The block that is running, or the last that ran.
     pub fn at(&self, channel: usize) -> Option<At> {
         self.shared.at(channel)
+    }
+
+    pub fn place(&self, channel: usize) -> Option<&Place> {
+        self.shared.peers[channel].place.as_ref()
     }
 
     /// What the channel waits for, in words.
@@ -136,20 +176,28 @@ impl Control {
     }
 
     fn watch_for_no_end(&mut self) {
-        let Self { channels, shared, max_seconds, .. } = self;
-        if shared.operator.will_act {
-            shared.last_busy_tick = shared.ticks;
+        let Self { channels, shared, max_seconds, last_hopeful_tick, .. } = self;
+        let has_hope = shared.operator.will_act;
+        if has_hope {
+            *last_hopeful_tick = shared.ticks;
         }
         let running = (0..channels.len()).filter(|&index| shared.peers[index].running);
         let blocks = || running.clone().filter_map(|index| shared.at(index)).collect::<Vec<At>>();
         let limit = max_seconds.unwrap_or(DEFAULT_MAX_SECONDS);
-        let is_idle = (shared.ticks - shared.last_busy_tick) as f64 * shared.machine.ipo_cycle > MOST_IDLE_SECONDS;
-        let (kind, message, at) = if running.clone().all(|index| channels[index].wait.is_some()) {
+        let idle_ticks = shared.ticks - shared.last_busy_tick.max(*last_hopeful_tick);
+        let is_idle = idle_ticks as f64 * shared.machine.ipo_cycle > MOST_IDLE_SECONDS;
+        // An input can end a wait for a value, and an override one for a spindle.
+        let is_stuck = |index: usize| match channels[index].wait {
+            Some(Wait::Value { .. }) => !has_hope,
+            Some(Wait::Spindle(_)) => !has_hope || shared.operator.spindle_share > 0.0,
+            ref wait => wait.is_some(),
+        };
+        let (kind, message, at) = if running.clone().all(is_stuck) {
             let wait_of = |index: usize| {
                 Some(format!("channel {} waits for {}", index + 1, shared.describe(channels[index].wait.as_ref()?)))
             };
             (Kind::Deadlock, running.clone().filter_map(wait_of).collect::<Vec<_>>().join("; "), blocks())
-        } else if max_seconds.is_none() && running.clone().all(|index| channels[index].endless.is_some()) {
+        } else if max_seconds.is_none() && !has_hope && running.clone().all(|index| channels[index].endless.is_some()) {
             let loop_of = |channel: usize| Some(At { channel, place: channels[channel].endless.clone()? });
             let message = format!("{} (--max-time runs it for a given time)", Command::ENDLESS_MESSAGE);
             (Kind::Runaway, message, running.clone().filter_map(loop_of).collect())

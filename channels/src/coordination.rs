@@ -7,8 +7,8 @@ use proveout_dialects::Program;
 use proveout_machines::Machine;
 use proveout_source::{At, Finding, Kind, Place};
 
-use crate::Setpoints;
 use crate::servos::{ServoState, Trail};
+use crate::{Operator, Setpoints};
 
 pub(crate) struct Shared {
     pub machine: Arc<Machine>,
@@ -21,6 +21,8 @@ pub(crate) struct Shared {
     pub peers: Vec<Peer>,
     /// The variables that the channels have in common.
     pub values: BTreeMap<u64, f64>,
+    /// By M function: it has been put out, and its acknowledgement is awaited.
+    pub is_requested: Vec<bool>,
     /// Cycles since the start, this one included.
     pub ticks: u64,
     /// The last cycle in which any channel spent time on something.
@@ -33,15 +35,6 @@ pub(crate) struct Shared {
     pub operator: Operator,
 }
 
-/// What is set at the machine's panel, for all channels.
-pub struct Operator {
-    /// The feed override. 1 is the programmed feed.
-    pub feed_share: f64,
-    pub holds_feed: bool,
-    /// Something more will be done from outside, so a job that stands may yet go on.
-    pub will_act: bool,
-}
-
 /// What other channels see of one.
 #[derive(Default)]
 pub(crate) struct Peer {
@@ -51,6 +44,8 @@ pub(crate) struct Peer {
     pub marks: u128,
     /// The block that is running, or the last that ran.
     pub place: Option<Place>,
+    /// The probe that its last measurement tripped.
+    pub tripped: Option<u8>,
 }
 
 /// Why a channel can't go on by itself.
@@ -83,6 +78,7 @@ impl Shared {
             doubled_spindles: doubled
                 .filter_map(|[leader, double]| Some([machine.spindle_of(leader)?, machine.spindle_of(double)?]))
                 .collect(),
+            is_requested: vec![false; machine.m_functions.len()],
             machine,
             setpoints,
             peers,
@@ -92,7 +88,7 @@ impl Shared {
             starts: Vec::new(),
             findings: Vec::new(),
             halted: false,
-            operator: Operator { feed_share: 1.0, holds_feed: false, will_act: false },
+            operator: Operator::default(),
         }
     }
 
@@ -107,6 +103,11 @@ impl Shared {
     pub fn alarm(&mut self, kind: Kind, message: impl Into<String>, at: impl IntoIterator<Item = At>) {
         self.findings.push(Finding::new(kind, self.seconds(), message, at.into_iter().collect()));
         self.halted = true;
+    }
+
+    pub fn put_out(&mut self, function: usize, at: At) {
+        self.is_requested[function] = self.machine.m_functions[function].time > 0.0;
+        self.setpoints.m_functions.push((function, at));
     }
 
     /// It has been released, or its channel runs no program.
@@ -151,6 +152,11 @@ impl Shared {
             )),
             _ => Ok(()),
         }
+    }
+
+    pub fn set_marks(&mut self, channel: usize, marks: &[u8], are_set: bool) {
+        let (bits, own) = (marks.iter().fold(0, |bits, mark| bits | 1 << mark), &mut self.peers[channel].marks);
+        *own = if are_set { *own | bits } else { *own & !bits };
     }
 
     pub fn all_have_mark(&self, mark: u8, channels: &[usize]) -> bool {

@@ -6,6 +6,7 @@ mod coordination;
 mod coupling;
 mod demand;
 mod inbox;
+mod operating;
 mod path;
 mod ramp;
 mod segment;
@@ -17,8 +18,8 @@ mod turret;
 
 pub use channel::{Activity, ChannelStatus};
 pub use control::Control;
-pub use coordination::Operator;
 pub use coupling::Following;
-pub use setpoints::{AxisSetpoint, Feedback, Lock, Setpoints};
+pub use operating::{ChannelState, Operator};
+pub use setpoints::{AxisSetpoint, Feedback, Lock, ProbeSignal, Setpoints};
 pub use spindle::{Loop, STANDSTILL_RPM, SpindleSetpoint};
 pub use turret::TurretSetpoint;

@@ -30,6 +30,8 @@ pub(crate) struct Path {
     pub segments: VecDeque<Segment>,
     /// The overrides together. 1 is the programmed feed.
     pub feed_share: f64,
+    /// It stops at the end of the running block.
+    pub holds_next_block: bool,
     /// From the first segment's start.
     motion: Motion,
     /// The least limits of any segment that it has had.
@@ -60,6 +62,7 @@ impl Path {
         let mut path = Self {
             segments: VecDeque::new(),
             feed_share: 1.0,
+            holds_next_block: false,
             motion: Motion::default(),
             weakest,
             jerk: None,
@@ -143,6 +146,9 @@ impl Path {
         } else {
             self.look_ahead(cycle, feedback)
         };
+        if self.holds_next_block {
+            self.stop_at_end_of_block(limits);
+        }
         let (mut ramp, mut left) = (
             Ramp::new(self.motion, self.current().top_speed(feedback, self.feed_share).min(most_speed), limits),
             cycle,
@@ -162,6 +168,15 @@ impl Path {
         let tolerance = if self.stands() { 2.0 * BRAKING_TOLERANCE } else { 0.0 };
         if self.segments.len() == 1 && self.motion.position >= length - tolerance {
             self.motion = Motion { position: length, ..Motion::default() };
+        }
+    }
+
+    /// Just short of it, so that rounding can't begin the next.
+    fn stop_at_end_of_block(&mut self, limits: Limits) {
+        let of_block = self.segments.iter().take_while(|segment| segment.place == self.current().place);
+        if of_block.clone().count() < self.segments.len() {
+            let position = of_block.map(|segment| segment.length).sum::<f64>() - 4.0 * BRAKING_TOLERANCE;
+            self.gates.push(Gate { position, speed: 0.0, limits });
         }
     }
 

@@ -220,6 +220,7 @@ impl Segment {
             Feed::Thread(_) => self.axis_speed,
             Feed::RigidTap { .. } => self.programmed_speed(0.0, feedback).min(most),
             Feed::Rapid => most * feed_share.min(1.0),
+            _ if self.motion.ignores_override => self.programmed_speed(0.0, feedback).min(most),
             _ => (self.programmed_speed(0.0, feedback) * feed_share).min(most),
         }
     }

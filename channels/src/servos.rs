@@ -1,12 +1,13 @@
 //! What moves apart from the paths: spindles, their followers, positioning axes and trailing axes.
 
 use proveout_dialects::Link;
+use proveout_machines::Dynamics;
 use proveout_source::{Finding, Kind};
 
 use crate::coordination::Shared;
 use crate::demand::{Demand, beyond_limit};
 use crate::ramp::approach;
-use crate::{Feedback, Loop};
+use crate::{Feedback, Lock, Loop};
 
 /// A doubled spindle gets its leader's ramp, which must leave it the same reserve.
 const DOUBLE_TORQUE_SHARE: f64 = 0.95;
@@ -28,6 +29,8 @@ pub(crate) struct ServoState {
     pub trailed: f64,
     pub errand: Option<Errand>,
     pub last_position: f64,
+    /// Where it was when a probe last tripped.
+    pub measured: f64,
 }
 
 /// The move of a positioning axis.
@@ -150,6 +153,24 @@ impl Shared {
         }
     }
 
+    /// A positioning axis ends its move as soon as it can.
+    pub fn brake_errand(&mut self, axis: usize) {
+        let (position, acceleration) =
+            (self.programmed_position(axis), self.errand_limit(axis, |own| own.acceleration));
+        if let Some(errand) = &mut self.servos[axis].errand {
+            let way = errand.speed * errand.speed / (2.0 * acceleration * errand.acceleration_share);
+            errand.target = errand.target.clamp(position - way, position + way);
+        }
+    }
+
+    /// The least that the axis and its followers allow.
+    fn errand_limit(&self, axis: usize, limit: fn(&Dynamics) -> f64) -> f64 {
+        self.followers_of(axis)
+            .iter()
+            .map(|demand| limit(&demand.dynamics) / demand.most_rate)
+            .fold(f64::INFINITY, f64::min)
+    }
+
     fn run_errand(&mut self, axis: usize, feedback: &Feedback) {
         let Some(errand @ Errand { target, top_speed, acceleration_share, speed }) = self.servos[axis].errand.take()
         else {
@@ -159,11 +180,8 @@ impl Shared {
         if self.meets_stop(axis, feedback) {
             return;
         }
-        let least = |limit: fn(&Demand) -> f64| {
-            self.followers_of(axis).iter().map(|demand| limit(demand) / demand.most_rate).fold(f64::INFINITY, f64::min)
-        };
-        let (top, acceleration) =
-            (top_speed.min(least(|demand| demand.dynamics.speed)), least(|demand| demand.dynamics.acceleration));
+        let top = top_speed.min(self.errand_limit(axis, |own| own.speed));
+        let acceleration = self.errand_limit(axis, |own| own.acceleration);
         let speed = approach(target - position, speed, top, acceleration * acceleration_share, cycle);
         let has_arrived = (target - position).abs() < 1e-9 && speed.abs() < 1e-3;
         self.set_position(axis, if has_arrived { target } else { position + speed * cycle });
@@ -177,6 +195,12 @@ impl Shared {
     fn advance_spindles(&mut self, feedback: &Feedback) {
         let (machine, spindles) = (&self.machine, &mut self.setpoints.spindles);
         let mut held_back = Vec::new();
+        for spindle in spindles.iter_mut().filter(|spindle| spindle.share != self.operator.spindle_share) {
+            // A thread keeps the speed with which it has begun.
+            if self.setpoints.axes.iter().all(|axis| axis.lock == Lock::None) {
+                spindle.share = self.operator.spindle_share;
+            }
+        }
         for index in 0..spindles.len() {
             if spindles[index].following.is_some() {
                 continue;

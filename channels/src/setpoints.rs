@@ -99,6 +99,17 @@ pub struct Feedback {
     /// Unwrapped degrees.
     pub spindle_angles: Vec<f64>,
     pub spindle_rpm: Vec<f64>,
+    /// By servo, in % of the rated torque.
+    pub loads: Vec<f64>,
+    /// By turret.
+    pub probes: Vec<ProbeSignal>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ProbeSignal {
+    pub is_deflected: bool,
+    /// If that has changed within the cycle, what each servo's encoder read at that instant.
+    pub latched: Option<Vec<f64>>,
 }
 
 impl Feedback {
@@ -108,10 +119,12 @@ impl Feedback {
             is_blocked: vec![false; machine.axes.len()],
             spindle_angles: vec![0.0; machine.spindles.len()],
             spindle_rpm: vec![0.0; machine.spindles.len()],
+            loads: vec![0.0; machine.servo_count()],
+            probes: vec![ProbeSignal::default(); machine.turrets.len()],
         }
     }
 
-    pub(crate) fn position(&self, servo: usize) -> f64 {
+    pub fn position(&self, servo: usize) -> f64 {
         self.axis_positions
             .get(servo)
             .copied()

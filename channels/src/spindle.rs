@@ -33,6 +33,8 @@ pub struct SpindleSetpoint {
     pub(crate) keeps_position_loop: bool,
     /// The most rpm and °/s² that its followers allow.
     pub(crate) restraint: (f64, f64),
+    /// The spindle override. 1 is the programmed speed.
+    pub(crate) share: f64,
     mode: Mode,
     rotation: Rotation,
     speed: Speed,
@@ -73,6 +75,7 @@ impl SpindleSetpoint {
             rapid: false,
             keeps_position_loop: false,
             restraint: (f64::INFINITY, f64::INFINITY),
+            share: 1.0,
             mode: Mode::Turning,
             rotation: Rotation::Stop,
             speed: Speed::Rpm(0.0),
@@ -94,9 +97,19 @@ impl SpindleSetpoint {
 
     pub(crate) fn wanted_rpm(&self) -> f64 {
         match self.rotation {
-            Rotation::Forward => self.programmed_rpm,
-            Rotation::Reverse => -self.programmed_rpm,
+            Rotation::Forward => self.overridden_rpm(),
+            Rotation::Reverse => -self.overridden_rpm(),
             Rotation::Stop => 0.0,
+        }
+    }
+
+    /// An override does not lift a constant cutting speed's limit.
+    fn overridden_rpm(&self) -> f64 {
+        match self.speed {
+            Speed::Rpm(_) => self.programmed_rpm * self.share,
+            Speed::Cutting { most_rpm, .. } | Speed::Keep { most_rpm } => {
+                (self.programmed_rpm * self.share).min(most_rpm)
+            }
         }
     }
 
@@ -184,6 +197,13 @@ impl SpindleSetpoint {
     pub(crate) fn reset(&mut self) {
         self.rotate(Rotation::Stop);
         (self.speed, self.keeps_position_loop) = (Speed::Rpm(self.programmed_rpm), false);
+    }
+
+    /// The drive brakes by itself, and the control only keeps up with it.
+    pub(crate) fn give_up(&mut self, actual_angle: f64) {
+        self.reset();
+        (self.following, self.control, self.rpm) = (None, Loop::Speed, 0.0);
+        (self.angle, self.last_angle) = (actual_angle, actual_angle);
     }
 
     /// A position loop starts from where the spindle really is.

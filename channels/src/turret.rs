@@ -8,6 +8,8 @@ pub struct TurretSetpoint {
     pub angle: f64,
     /// The station at the work, or the one that is coming. An empty spindle has 0.
     pub station: u32,
+    /// Its channel is in a block that measures.
+    pub is_measuring: bool,
     index: Option<Index>,
 }
 
@@ -21,7 +23,7 @@ struct Index {
 
 impl TurretSetpoint {
     pub(crate) fn new(turret: &Turret) -> Self {
-        Self { angle: 0.0, station: u32::from(!turret.is_changer()), index: None }
+        Self { angle: 0.0, station: u32::from(!turret.is_changer()), is_measuring: false, index: None }
     }
 
     /// `None` while it indexes.

@@ -20,9 +20,7 @@ const WEAK_X: [(&str, f64); 3] = [("X1.max_velocity", 12_000.0), ("X1.max_accele
 /// The setpoints of X1, Z1 and C1 in each cycle, with drives that follow them exactly.
 fn setpoints(text: &str, settings: &[(&str, f64)]) -> [Vec<f64>; 3] {
     let mut machine = load_machine("lathe2", &Folder::default()).unwrap();
-    for &(field, value) in settings {
-        machine.set(field, value).unwrap();
-    }
+    machine.set(settings).unwrap();
     let machine = Arc::new(machine);
     let setup = |channel| Setup {
         machine: Arc::clone(&machine),
@@ -38,6 +36,7 @@ fn setpoints(text: &str, settings: &[(&str, f64)]) -> [Vec<f64>; 3] {
     let program = Program::main_of(&Source::new("p.mpf", text, Folder::default()));
     let mut control =
         Control::new(Arc::clone(&machine), vec![(setup(0), Some(program)), (setup(1), None)], Some(600.0));
+    control.cycle_start().unwrap();
     let (mut feedback, mut rows) = (Feedback::at_home(&machine), [vec![], vec![], vec![]]);
     while !control.has_ended() {
         control.tick(&feedback);

@@ -90,6 +90,8 @@ pub enum Command {
         value: f64,
         wanted: String,
     },
+    /// The moves from here on measure, until `None` comes.
+    Measure(Option<Measurement>),
     Synchronize(Box<SynchronizedAction>),
     CancelAction(u32),
     /// Stops the path, and goes on at once.
@@ -125,6 +127,16 @@ pub enum Command {
 
 impl Command {
     pub const ENDLESS_MESSAGE: &str = "the program comes back here with nothing changed, so it never ends";
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Measurement {
+    /// The control's number for the probe's input.
+    pub probe: u8,
+    /// The positions are taken when the probe comes free, not when it touches.
+    pub on_release: bool,
+    /// The rest of the move is dropped then.
+    pub stops: bool,
 }
 
 /// How a servo moves on its own.
@@ -292,6 +304,12 @@ pub enum Query {
     /// These two are 0 for a servo that follows no spindle.
     CouplingAngle(usize),
     SynchronismError(usize),
+    /// In % of the servo's rated torque.
+    Load(usize),
+    /// What the servo's encoder read when a probe last tripped, or 0.
+    Measured(usize),
+    /// 1 if the last measurement tripped the probe of that number, and otherwise 0.
+    Tripped(u8),
     /// Since the job's start.
     Seconds,
     /// No number if it was never set.

@@ -65,7 +65,9 @@ impl<F: FnMut(Command, Place) -> bool> Host for DryHost<F> {
 
     fn ask(&mut self, query: Query, _: Place) -> Result<f64, Stop> {
         Ok(match query {
-            Query::Position(servo) | Query::TakeAxis(servo) | Query::Actual(servo) => self.positions[servo],
+            Query::Position(servo) | Query::TakeAxis(servo) | Query::Actual(servo) | Query::Measured(servo) => {
+                self.positions[servo]
+            }
             Query::Rpm(spindle) => self.speeds[spindle].0 * self.speeds[spindle].1,
             // A program that waits for a time has to get there.
             Query::Seconds => {
@@ -80,10 +82,10 @@ impl<F: FnMut(Command, Place) -> bool> Host for DryHost<F> {
                 }
             }
             Query::CouplingKind(servo) => self.couplings[servo],
-            Query::CouplingAngle(_) | Query::SynchronismError(_) => 0.0,
+            Query::CouplingAngle(_) | Query::SynchronismError(_) | Query::Load(_) => 0.0,
             Query::Shared(_) => f64::NAN,
-            // A program that asks wants to hear that its stop was reached.
-            Query::FixedStop(_) => 1.0,
+            // A program that asks wants to hear that its stop was reached, and that its probe has tripped.
+            Query::FixedStop(_) | Query::Tripped(_) => 1.0,
         })
     }
 }

@@ -66,6 +66,11 @@ impl Memory {
             variables: Variables::new(),
         }
     }
+
+    /// After a program was cut short. `tool` is the one at work, with its D number.
+    pub fn take_back(&mut self, tool: Option<(u32, u32)>, setup: &Setup) {
+        self.tooling.take_back(tool, setup);
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

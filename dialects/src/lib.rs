@@ -15,6 +15,7 @@ mod outlet;
 mod pal;
 mod program;
 mod shaping;
+mod signals;
 mod sinumerik;
 mod sinumerik810;
 mod synchronized;
@@ -23,7 +24,8 @@ mod xcx;
 
 pub use check::check;
 pub use command::{
-    Command, Condition, Coupling, Criterion, Dwell, FixedStop, Link, Pace, Query, Rotation, Speed, Turn, Workpiece,
+    Command, Condition, Coupling, Criterion, Dwell, FixedStop, Link, Measurement, Pace, Query, Rotation, Speed, Turn,
+    Workpiece,
 };
 pub use detection::{Detection, detect};
 pub use dry_run::dry_run;
@@ -31,9 +33,8 @@ pub use host::{Alarm, Host, Memory, Setup, Stop};
 pub use modal_state::ModalState;
 pub use program::Program;
 use proveout_machines::Dialect;
-pub use synchronized::{
-    Deed, Formula, Frequency, Life, Signal, Signals, SynchronizedAction, input_key, unset_input_message,
-};
+pub use signals::{bit_key, input_key, output_key, unset_input_message};
+pub use synchronized::{Deed, Formula, Frequency, Life, Signal, Signals, SynchronizedAction};
 pub use travel::{Double, Feed, GeometryAxes, Move, Thread, Throttle, Transformed, Transition};
 
 /// Runs a program to its end, or until the host cancels it. Its last command is `End` or `Fault`.

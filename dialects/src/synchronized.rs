@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Query, Stop};
+use crate::{Alarm, Pace, Query, Stop};
 
 #[derive(Clone, Debug)]
 pub struct SynchronizedAction {
@@ -44,6 +44,22 @@ pub enum Deed {
     },
     MachineFunction(usize),
     HoldNextBlock,
+    /// The path brakes, and the rest of its block is dropped.
+    DropDistanceToGo,
+    /// Starts a positioning axis, unless it is on its way. The target is a machine position, or with `is_incremental` a way.
+    Position {
+        servo: usize,
+        target: Formula,
+        is_incremental: bool,
+        pace: Pace,
+    },
+    SetMarks(Vec<u8>),
+    ClearMarks(Vec<u8>),
+    /// With `stops`, it is an error.
+    Raise {
+        alarm: Alarm,
+        stops: bool,
+    },
 }
 
 /// What changes while a block runs. Lengths are in mm.
@@ -85,13 +101,4 @@ impl SynchronizedAction {
     pub fn can_hold_next_block(&self) -> bool {
         self.deeds.iter().any(|deed| matches!(deed, Deed::HoldNextBlock))
     }
-}
-
-/// Of a digital input among the variables that the channels have in common.
-pub fn input_key(number: u32) -> u64 {
-    crate::sinumerik::shared_key("$A_IN", number as usize)
-}
-
-pub fn unset_input_message(number: u32) -> String {
-    format!("input {number} is taken to be off; a scene's `events` can set it")
 }

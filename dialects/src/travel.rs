@@ -25,6 +25,8 @@ pub struct Move {
     pub transition: Transition,
     pub jerk_limited: bool,
     pub feed_forward: bool,
+    /// Neither an override nor a feed hold acts on it, as a tap would break.
+    pub ignores_override: bool,
     /// The machine makes it of its own accord, as for a tool change.
     pub is_incidental: bool,
     /// It is one of several that a block has become, so it may take less than a cycle.

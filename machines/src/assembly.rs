@@ -7,7 +7,7 @@ use crate::{Finish, Machine, Shape, Tool};
 
 #[derive(Clone, Debug)]
 pub struct Assembly {
-    /// The machine's servos in their order, then its turrets.
+    /// The machine's servos in their order, then its turrets, then its actuators.
     pub chain: Chain,
     /// The machine's bodies in their order, then what is mounted on them.
     pub pieces: Vec<Piece>,
@@ -56,12 +56,20 @@ impl Assembly {
     pub fn new(machine: &Machine) -> Self {
         let axes = machine.axes.iter().map(|axis| (axis.joint(), None));
         let spindles = machine.spindles.iter().map(|_| (Joint::Pivot { centre: DVec3::ZERO, axis: DVec3::Z }, None));
-        let mut assembly = Self { chain: Chain { joints: axes.chain(spindles).collect() }, pieces: Vec::new() };
+        let turrets = machine.turrets.iter().map(|turret| (turret.joint(), None));
+        let actuators = machine
+            .actuators
+            .iter()
+            .map(|own| (Joint::Slide { direction: DVec3::from(own.stroke).normalize_or_zero() }, None));
+        let joints = axes.chain(spindles).chain(turrets).chain(actuators).collect();
+        let mut assembly = Self { chain: Chain { joints }, pieces: Vec::new() };
         for body in &machine.bodies {
             let on = body.on.as_ref().map(|name| assembly.body_index(name));
             let piece = assembly.add(body.name.clone(), on, Role::Structure, body.finish, body.shapes.clone());
-            if let Some(axis) = body.axis.as_ref().and_then(|name| machine.axis_index(name)) {
-                assembly.chain.joints[axis].1 = assembly.pieces[piece].link.replace(axis);
+            let actuator = machine.actuators.iter().position(|actuator| actuator.moves.as_ref() == Some(&body.name));
+            let axis = body.axis.as_ref().and_then(|name| machine.axis_index(name));
+            if let Some(joint) = axis.or(actuator.map(|actuator| machine.actuator_joint(actuator))) {
+                assembly.chain.joints[joint].1 = assembly.pieces[piece].link.replace(joint);
             }
         }
         for (index, chuck) in machine.chucks.iter().enumerate() {
@@ -90,8 +98,8 @@ impl Assembly {
             let on = Some(assembly.body_index(&turret.on));
             let disc =
                 assembly.add(turret.name.clone(), on, Role::Structure, Finish::Steel, Vec::from_iter(turret.disc()));
-            let carrier = assembly.pieces[disc].link.replace(assembly.chain.joints.len());
-            assembly.chain.joints.push((turret.joint(), carrier));
+            let joint = machine.servo_count() + index;
+            assembly.chain.joints[joint].1 = assembly.pieces[disc].link.replace(joint);
             turret.tools.iter().for_each(|tool| assembly.add_tool(machine, index, disc, tool));
         }
         assembly

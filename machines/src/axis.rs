@@ -1,11 +1,11 @@
-//! Linear and rotary axes, and their drives. For a rotary axis, degrees stand in place of mm.
+//! Linear and rotary axes. For a rotary axis, degrees stand in place of mm.
 
 use glam::DVec3;
 use proveout_kinematics::Joint;
 use proveout_source::{Check, Flaw};
 use serde::Deserialize;
 
-use crate::{COORDINATE, Dynamics, MAX_SIZE, SIZE};
+use crate::{AxisLoop, COORDINATE, Drive, Dynamics, MAX_SIZE, SIZE};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -39,6 +39,24 @@ pub struct Axis {
     pub pitch: f64,
     #[serde(default)]
     pub backlash: f64,
+    /// The encoder is on the slide, and not on the motor.
+    #[serde(default)]
+    pub direct_measuring: bool,
+    /// At which the load swings against a motor that is held, in Hz. Without it the axis is rigid.
+    #[serde(default)]
+    pub resonance: Option<f64>,
+    /// That swing's damping ratio.
+    #[serde(default = "default_resonance_damping")]
+    pub resonance_damping: f64,
+    /// Of the inertia, what lies beyond the spring.
+    #[serde(default = "default_load_share")]
+    pub load_share: f64,
+    /// Of the torque for the setpoint's acceleration, the share that feed-forward gives at once.
+    #[serde(default)]
+    pub torque_feed_forward: f64,
+    /// Seconds between the position controller's samples. Without it, that runs with the speed loop.
+    #[serde(default)]
+    pub position_cycle: Option<f64>,
     #[serde(default = "default_exact_stop_fine")]
     pub exact_stop_fine: f64,
     #[serde(default = "default_exact_stop_coarse")]
@@ -46,7 +64,27 @@ pub struct Axis {
     /// How far the following error may stray from that of an unloaded drive.
     #[serde(default = "default_contour_tolerance")]
     pub contour_tolerance: f64,
+    /// How far it may be from a setpoint that stands, once it has been in position or `standstill_delay` is over.
+    #[serde(default = "default_standstill_tolerance")]
+    pub standstill_tolerance: f64,
+    /// These two are seconds from when the setpoint stands.
+    #[serde(default)]
+    pub standstill_delay: Option<f64>,
+    #[serde(default)]
+    pub positioning_time: Option<f64>,
     pub drive: Drive,
+}
+
+fn default_resonance_damping() -> f64 {
+    0.05
+}
+
+fn default_load_share() -> f64 {
+    0.5
+}
+
+fn default_standstill_tolerance() -> f64 {
+    0.2
 }
 
 fn default_exact_stop_fine() -> f64 {
@@ -82,7 +120,16 @@ impl Axis {
         self.kv * 1000.0 / 60.0
     }
 
-    pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
+    /// Unless they are given, these two leave a slow loop the time that it needs.
+    pub fn standstill_delay(&self) -> f64 {
+        self.standstill_delay.unwrap_or((12.0 / self.position_gain()).max(0.4))
+    }
+
+    pub fn positioning_time(&self) -> f64 {
+        self.positioning_time.unwrap_or((30.0 / self.position_gain()).max(1.0))
+    }
+
+    pub(crate) fn check(&self, ipo_cycle: f64, check: &Check) -> Result<(), Flaw> {
         let is_unit = (DVec3::from(self.direction).length() - 1.0).abs() < 1e-6;
         check.that(is_unit, "direction", "must have the length 1")?;
         let reach = if self.endless { 1e8 } else { MAX_SIZE };
@@ -104,63 +151,35 @@ impl Axis {
         check.range("exact_stop_fine", self.exact_stop_fine, 1e-4..=10.0)?;
         check.range("exact_stop_coarse", self.exact_stop_coarse, self.exact_stop_fine..=10.0)?;
         check.range("contour_tolerance", self.contour_tolerance, SIZE)?;
+        check.range("standstill_tolerance", self.standstill_tolerance, self.exact_stop_fine..=MAX_SIZE)?;
+        check.range("standstill_delay", self.standstill_delay(), 0.0..=3600.0)?;
+        check.range("positioning_time", self.positioning_time(), 0.0..=3600.0)?;
+        check.range("resonance", self.resonance.unwrap_or(1.0), 1.0..=300.0)?;
+        check.range("resonance_damping", self.resonance_damping, 0.001..=0.5)?;
+        check.range("load_share", self.load_share, 0.01..=0.9)?;
+        check.range("torque_feed_forward", self.torque_feed_forward, 0.0..=1.0)?;
+        if let Some(period) = self.position_cycle {
+            check.range("position_cycle", period, 0.000125..=ipo_cycle)?;
+            let is_whole = (ipo_cycle / period - (ipo_cycle / period).round()).abs() < 1e-6;
+            check.that(is_whole, "position_cycle", "must fit into `ipo_cycle` a whole number of times")?;
+        }
         self.drive.check(check)?;
+        self.check_stability(ipo_cycle, check)
+    }
+
+    fn check_stability(&self, ipo_cycle: f64, check: &Check) -> Result<(), Flaw> {
         let most = self.kv / (self.position_gain() * self.drive.speed_lag);
-        check.that(self.kv <= most, "kv", format!("above {most:.1} makes the axis ring with this `speed_lag`"))
-    }
-}
-
-/// A motor with its speed and current loops. Torques and inertia are at the motor's shaft, load included.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Drive {
-    /// N·m
-    pub rated_torque: f64,
-    /// N·m
-    pub max_torque: f64,
-    /// kg·m²
-    pub inertia: f64,
-    /// N·m for each 1000 rpm
-    #[serde(default)]
-    pub viscous_friction: f64,
-    /// N·m, at any speed.
-    #[serde(default)]
-    pub coulomb_friction: f64,
-    /// The closed speed loop's time constant, in seconds.
-    pub speed_lag: f64,
-    /// The closed current loop's time constant, in seconds.
-    #[serde(default = "default_current_lag")]
-    pub current_lag: f64,
-    /// The time constant with which the winding warms, in seconds.
-    #[serde(default = "default_thermal_lag")]
-    pub thermal_lag: f64,
-}
-
-fn default_thermal_lag() -> f64 {
-    1200.0
-}
-
-fn default_current_lag() -> f64 {
-    0.0004
-}
-
-impl Drive {
-    /// Of the drives' own clock, in seconds.
-    pub const LONGEST_STEP: f64 = 0.00025;
-
-    /// N·m for each rad/s.
-    pub fn damping(&self) -> f64 {
-        self.viscous_friction / (1000.0 * crate::RADIANS_PER_SECOND_PER_RPM)
-    }
-
-    pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
-        check.range("rated_torque", self.rated_torque, 0.001..=1e6)?;
-        check.range("max_torque", self.max_torque, 0.001..=1e6)?;
-        check.range("inertia", self.inertia, 1e-7..=1e5)?;
-        check.range("viscous_friction", self.viscous_friction, 0.0..=1e5)?;
-        check.range("coulomb_friction", self.coulomb_friction, 0.0..=self.max_torque)?;
-        check.range("thermal_lag", self.thermal_lag, 1.0..=1e6)?;
-        check.range("speed_lag", self.speed_lag, 0.001..=1.0)?;
-        check.range("current_lag", self.current_lag, 1e-5..=self.speed_lag / 4.0)
+        check.that(self.kv <= most, "kv", format!("above {most:.1} makes the axis ring with this `speed_lag`"))?;
+        let others = match (self.resonance, self.position_cycle) {
+            (None, None) => return Ok(()),
+            (Some(_), None) => "`resonance` and `load_share`",
+            (None, Some(_)) => "`position_cycle`",
+            (Some(_), Some(_)) => "`resonance`, `load_share` and `position_cycle`",
+        };
+        if AxisLoop::is_stable(self, ipo_cycle) {
+            return Ok(());
+        }
+        let field = if AxisLoop::is_stable(&Self { kv: 0.01, ..self.clone() }, ipo_cycle) { "kv" } else { "speed_lag" };
+        Err(check.flaw(field, format!("makes the loop unstable with this {others}")))
     }
 }

@@ -16,6 +16,8 @@ const INSERT_THICKNESS: f64 = 4.8;
 const BLADE_HEIGHT: f64 = 20.0;
 /// A little more than the 1.08 pitches by which a metric nut's least bore is narrower than its thread.
 const TAP_CORE_PITCHES: f64 = 1.25;
+/// Of its ball. A real stylus is thicker, but tilts away from a wall.
+const STYLUS_SHARE: f64 = 0.3;
 /// Cones that stand for a rounded corner where it is drawn and collided.
 const CORNER_CONES: f64 = 5.0;
 
@@ -70,6 +72,12 @@ pub enum Cutter {
         diameter: f64,
         pitch: f64,
         flute: f64,
+        #[serde(default)]
+        points: Pointing,
+    },
+    /// A touch probe's ball. It cuts nothing.
+    Probe {
+        diameter: f64,
         #[serde(default)]
         points: Pointing,
     },
@@ -144,6 +152,9 @@ impl Cutter {
             Self::BallMill { diameter, flute, points } => {
                 Round { corner_radius: diameter / 2.0, ..flat(diameter, flute, points) }
             }
+            Self::Probe { diameter, points } => {
+                Round { corner_radius: diameter / 2.0, ..flat(diameter, diameter, points) }
+            }
             Self::FaceMill { diameter, flute, approach_angle: 90.0, points } => flat(diameter, flute, points),
             Self::FaceMill { diameter, flute, approach_angle, points } => {
                 let widest = diameter + 2.0 * flute / approach_angle.to_radians().tan();
@@ -157,9 +168,13 @@ impl Cutter {
         })
     }
 
-    /// Of what is left of a tap without its teeth. The hole must be wider.
+    /// Of what is left of a tap without its teeth, which its hole must be wider than, and of a probe's stylus.
     pub fn core_diameter(&self) -> Option<f64> {
-        if let Self::Tap { diameter, pitch, .. } = *self { Some(diameter - TAP_CORE_PITCHES * pitch) } else { None }
+        match *self {
+            Self::Tap { diameter, pitch, .. } => Some(diameter - TAP_CORE_PITCHES * pitch),
+            Self::Probe { diameter, .. } => Some(STYLUS_SHARE * diameter),
+            _ => None,
+        }
     }
 
     pub fn edge_length(&self) -> f64 {
@@ -236,7 +251,7 @@ impl Cutter {
                 check.range("point_angle", point_angle, 10.0..=170.0)
             }
             Self::Tap { diameter, pitch, .. } => check.range("pitch", pitch, 0.05..=diameter.abs() / 2.0),
-            Self::BallMill { .. } => Ok(()),
+            Self::BallMill { .. } | Self::Probe { .. } => Ok(()),
         }?;
         let Some(round) = self.round() else { return Ok(()) };
         check.that(round.points.backwards().is_normalized(), "points", "needs a direction")?;
@@ -247,7 +262,7 @@ impl Cutter {
 
 impl Round {
     /// Heights above the tip, each with the radius there. A rounded corner takes that many facets.
-    fn flank(&self, facets: f64) -> Vec<DVec2> {
+    pub fn flank(&self, facets: f64) -> Vec<DVec2> {
         let (radius, corner) = (self.diameter / 2.0, self.corner_radius);
         let on_corner = |n: u32| {
             let (sin, cos) = (std::f64::consts::FRAC_PI_2 * f64::from(n) / facets).sin_cos();

@@ -17,7 +17,8 @@ const TURNING_WORDS: [(Kind, &[&str]); 5] = [
     (Kind::Finish, &["FINISH", "SCHLICHT"]),
     (Kind::Rough, &["ROUGH", "SCHRUPP"]),
 ];
-const ROUND_WORDS: [(Kind, &[&str]); 7] = [
+const ROUND_WORDS: [(Kind, &[&str]); 8] = [
+    (Kind::Probe, &["PROBE", "TASTER", "MESSTASTER"]),
     (Kind::Ball, &["BALL", "KUGEL"]),
     (Kind::Spot, &["SPOT", "CENTER", "CENTRE", "ZENTRIER", "ANBOHR"]),
     (Kind::Chamfer, &["CHAMFER", "FASE", "COUNTERSINK", "SENKER"]),
@@ -128,6 +129,9 @@ impl Sketch {
             Kind::Finish | Kind::Bore if is_name => (kind, corner.unwrap_or(0.4), None),
             Kind::Thread if is_name => (kind, 0.0, None),
             Kind::Rough | Kind::Finish | Kind::Bore | Kind::Thread => return None,
+            Kind::Probe => {
+                (kind, size.filter(|&size| size >= 1.0 && !text.contains("3D")).or(is_name.then_some(6.0))?, None)
+            }
             Kind::Face if on_lathe => return None,
             Kind::Tap => (kind, thread.map(|size| size / unit).or(size)?, pitch.map(|pitch| pitch / unit)),
             Kind::End if size? >= LEAST_FACE_MILL && !text.contains("END") => (Kind::Face, size?, None),

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use proveout_source::{Check, Flaw, InputError, Source, read_ron};
 use serde::Deserialize;
 
-use crate::{Assembly, Axis, Channel, Chuck, Holder, Shape, Spindle, Tool, Turret, Vice};
+use crate::{
+    Actuator, Assembly, Axis, Channel, Chuck, Holder, Interlock, MFunction, Shape, Spindle, Tool, Turret, Vice,
+    Workholding,
+};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -45,6 +48,10 @@ pub struct Machine {
     pub tool_sets: BTreeMap<String, Vec<Tool>>,
     #[serde(default)]
     pub m_functions: Vec<MFunction>,
+    #[serde(default)]
+    pub actuators: Vec<Actuator>,
+    #[serde(default)]
+    pub interlocks: Vec<Interlock>,
 }
 
 fn default_clearance() -> f64 {
@@ -112,37 +119,6 @@ pub enum Finish {
     Carbide,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct MFunction {
-    /// As programs write it: `M8`, or `M1=10`.
-    pub code: String,
-    pub name: String,
-    #[serde(default)]
-    pub action: Action,
-    /// Seconds until it is acknowledged. With 0 the path does not stop for it.
-    #[serde(default)]
-    pub time: f64,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, PartialEq, Eq)]
-pub enum Action {
-    /// Nothing that the twin models.
-    #[default]
-    Signal,
-    Clamp(String),
-    Open(String),
-}
-
-impl MFunction {
-    /// The address extension, 0 if there is none, and the value.
-    pub fn numbers(&self) -> Option<(u32, u32)> {
-        let digits = self.code.strip_prefix('M')?;
-        let (extension, value) = digits.split_once('=').unwrap_or(("0", digits));
-        Some((extension.parse().ok()?, value.parse().ok()?))
-    }
-}
-
 macro_rules! names {
     ($items:expr) => {
         $items.iter().map(|item| item.name.as_str())
@@ -154,7 +130,7 @@ impl Machine {
 
     pub fn read(source: &Arc<Source>) -> Result<Self, InputError> {
         let mut machine: Self = read_ron(source, FORMAT_VERSION)?;
-        machine.check().map_err(|flaw| flaw.locate(source))?;
+        machine.load_meshes(source.folder()).and_then(|()| machine.check()).map_err(|flaw| flaw.locate(source))?;
         for turret in &mut machine.turrets {
             let own_tools = std::mem::take(&mut turret.tools);
             turret.mount(turret.tool_set.as_ref().map_or(&[], |name| &machine.tool_sets[name]));
@@ -192,6 +168,10 @@ impl Machine {
         let earlier = &self.bodies[..listed_before];
         check.that(names!(earlier).all(|name| name != body.name), "name", "is used twice")?;
         if let Some(carrier) = &body.on {
+            let is_later = names!(self.bodies[listed_before..]).any(|name| name == carrier);
+            let cause =
+                format!("names \"{carrier}\", which must be listed before it: the bodies form a tree, with no cycle");
+            check.that(!is_later, "on", cause)?;
             check.known("on", carrier, names!(earlier))?;
         }
         if let Some(axis) = &body.axis {
@@ -224,9 +204,10 @@ impl Machine {
         }
         self.check_drives(&file)?;
         self.check_tooling(&file)?;
+        self.check_actuators(&file)?;
         self.check_chain(&file)?;
         self.check_channels(&file.inside("channels"))?;
-        self.check_m_functions(&file)
+        self.check_logic(&file)
     }
 
     fn check_drives(&self, file: &Check) -> Result<(), Flaw> {
@@ -240,7 +221,7 @@ impl Machine {
                 "moves no body",
             )?;
             check.range("channel", axis.channel as f64, channel_numbers.clone())?;
-            axis.check(&check)?;
+            axis.check(self.ipo_cycle, &check)?;
         }
         self.spindles.iter().try_for_each(|spindle| {
             let check = file.item("spindles", &spindle.name);
@@ -288,21 +269,20 @@ impl Machine {
                 "name",
                 "is a linear axis on a rotary one, which is not simulated",
             )
+        })?;
+        let assembly = Assembly::new(self);
+        let vice_links = (0..self.vices.len()).map(|vice| assembly.workholding_link(Workholding::Vice(vice), self));
+        let carriers: Vec<Option<usize>> = chain.joints.iter().map(|joint| joint.1).chain(vice_links).collect();
+        self.actuators.iter().enumerate().try_for_each(|(index, actuator)| {
+            let (joint, check) = (Some(self.actuator_joint(index)), file.item("actuators", &actuator.name));
+            check.that(
+                !carriers.contains(&joint),
+                "moves",
+                "names a body that carries a vice or something that moves",
+            )?;
+            let is_tilted = chain.joints_under(joint).skip(1).any(|under| self.is_rotary(under));
+            check.that(!is_tilted, "moves", "names a body on a rotary axis, which is not simulated")
         })
-    }
-
-    fn check_m_functions(&self, file: &Check) -> Result<(), Flaw> {
-        for (index, function) in self.m_functions.iter().enumerate() {
-            let check = file.item("m_functions", &function.code);
-            check.that(function.numbers().is_some(), "code", "must read like M8 or M1=10")?;
-            let is_new = self.m_functions[..index].iter().all(|other| other.numbers() != function.numbers());
-            check.that(is_new, "code", "is used twice")?;
-            check.range("time", function.time, 0.0..=3600.0)?;
-            if let Action::Clamp(chuck) | Action::Open(chuck) = &function.action {
-                check.known("action", chuck, names!(self.chucks))?;
-            }
-        }
-        Ok(())
     }
 }
 

@@ -4,47 +4,67 @@ use proveout_source::did_you_mean;
 
 use crate::{Drive, Machine};
 
+enum Slot<'a> {
+    Number(&'a mut f64),
+    Optional(&'a mut Option<f64>),
+    Switch(&'a mut bool),
+}
+
+type Fields<'a> = Vec<(&'static str, Slot<'a>)>;
+
+/// Each with its name in the file.
+macro_rules! fields {
+    ($item:expr; $($kind:ident($($name:ident),+))+) => {
+        vec![$($((stringify!($name), Slot::$kind(&mut $item.$name))),+),+]
+    };
+}
+
 impl Machine {
-    /// `datum` reads like `Z1.kv`.
-    pub fn set(&mut self, datum: &str, value: f64) -> Result<(), String> {
+    /// Each datum reads like `Z1.kv`. They are checked together, as one may need another. The error names the first
+    /// after which the machine can't be used.
+    pub fn set<D: AsRef<str>>(&mut self, data: &[(D, f64)]) -> Result<(), (usize, String)> {
+        let mut flaw = None;
+        for (index, (datum, value)) in data.iter().enumerate() {
+            self.write(datum.as_ref(), *value).map_err(|cause| (index, cause))?;
+            flaw = self.check().err().map(|new| (flaw.map_or(index, |(first, _)| first), new.cause));
+        }
+        flaw.map_or(Ok(()), Err)
+    }
+
+    fn write(&mut self, datum: &str, value: f64) -> Result<(), String> {
         let (name, field) = datum.split_once('.').ok_or("write it as AXIS.FIELD=VALUE, such as Z1.kv=1.5")?;
         let name = name.to_uppercase();
         let mut fields = self.fields_of(&name)?;
         let names: Vec<&str> = fields.iter().map(|(known, _)| *known).collect();
         let Some((_, slot)) = fields.iter_mut().find(|(known, _)| known.eq_ignore_ascii_case(field)) else {
             let hint = did_you_mean(field, names.iter().copied());
-            return Err(format!("{name} has no field {field} (it has {}){hint}", names.join(", ")));
+            let choice = if hint.is_empty() { format!(" (it has {})", names.join(", ")) } else { hint };
+            return Err(format!("{name} has no field {field}{choice}"));
         };
-        **slot = value;
-        self.check().map_err(|flaw| flaw.cause)
+        match slot {
+            Slot::Number(number) => **number = value,
+            Slot::Optional(number) if field == "resonance" && value == 0.0 => **number = None,
+            Slot::Optional(number) => **number = Some(value),
+            Slot::Switch(is_on) if value == 0.0 || value == 1.0 => **is_on = value == 1.0,
+            Slot::Switch(_) => return Err(format!("{field} takes 1 for true and 0 for false")),
+        }
+        Ok(())
     }
 
-    fn fields_of(&mut self, name: &str) -> Result<Vec<(&'static str, &mut f64)>, String> {
+    fn fields_of(&mut self, name: &str) -> Result<Fields<'_>, String> {
         if let Some(index) = self.axis_index(name) {
             let axis = &mut self.axes[index];
-            let own = [
-                ("kv", &mut axis.kv),
-                ("max_velocity", &mut axis.max_velocity),
-                ("max_acceleration", &mut axis.max_acceleration),
-                ("max_jerk", &mut axis.max_jerk),
-                ("home", &mut axis.home),
-                ("pitch", &mut axis.pitch),
-                ("backlash", &mut axis.backlash),
-                ("exact_stop_fine", &mut axis.exact_stop_fine),
-                ("exact_stop_coarse", &mut axis.exact_stop_coarse),
-                ("contour_tolerance", &mut axis.contour_tolerance),
+            let own = fields![axis;
+                Number(kv, max_velocity, max_acceleration, max_jerk, home, pitch, backlash)
+                Number(exact_stop_fine, exact_stop_coarse, contour_tolerance, standstill_tolerance)
+                Number(resonance_damping, load_share, torque_feed_forward)
+                Optional(resonance, position_cycle, standstill_delay, positioning_time)
+                Switch(direct_measuring)
             ];
             Ok(own.into_iter().chain(drive_fields(&mut axis.drive)).collect())
         } else if let Some(index) = self.servo_index(name).and_then(|servo| self.spindle_of(servo)) {
             let spindle = &mut self.spindles[index];
-            let own = [
-                ("max_rpm", &mut spindle.max_rpm),
-                ("max_power", &mut spindle.max_power),
-                ("axis_rpm", &mut spindle.axis_rpm),
-                ("kv", &mut spindle.kv),
-                ("synchronism_fine", &mut spindle.synchronism_fine),
-                ("synchronism_coarse", &mut spindle.synchronism_coarse),
-            ];
+            let own = fields![spindle; Number(max_rpm, max_power, axis_rpm, kv, synchronism_fine, synchronism_coarse)];
             Ok(own.into_iter().chain(drive_fields(&mut spindle.drive)).collect())
         } else {
             let names: Vec<&str> = (0..self.servo_count()).map(|servo| self.servo_name(servo)).collect();
@@ -53,15 +73,10 @@ impl Machine {
     }
 }
 
-fn drive_fields(drive: &mut Drive) -> [(&'static str, &mut f64); 8] {
-    [
-        ("rated_torque", &mut drive.rated_torque),
-        ("max_torque", &mut drive.max_torque),
-        ("inertia", &mut drive.inertia),
-        ("viscous_friction", &mut drive.viscous_friction),
-        ("coulomb_friction", &mut drive.coulomb_friction),
-        ("thermal_lag", &mut drive.thermal_lag),
-        ("speed_lag", &mut drive.speed_lag),
-        ("current_lag", &mut drive.current_lag),
+fn drive_fields(drive: &mut Drive) -> Fields<'_> {
+    fields![drive;
+        Number(rated_torque, max_torque, inertia, viscous_friction, coulomb_friction)
+        Number(thermal_lag, speed_lag, current_lag)
+        Optional(current_limit, torque_constant, brake_torque)
     ]
 }

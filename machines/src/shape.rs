@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 use proveout_source::{Check, Flaw};
 use serde::Deserialize;
 
-use crate::{COORDINATE, MAX_SIZE, SIZE};
+use crate::{COORDINATE, MAX_SIZE, Mesh, Placing, SIZE};
 
 type Point = [f64; 3];
 
@@ -37,6 +37,15 @@ pub enum Shape {
     Hull {
         points: Vec<Point>,
     },
+    /// Its surface, which may be hollow or open.
+    Stl {
+        file: String,
+        #[serde(default)]
+        place: Placing,
+        /// Placed, once it is loaded.
+        #[serde(skip)]
+        mesh: Mesh,
+    },
 }
 
 impl Shape {
@@ -47,6 +56,7 @@ impl Shape {
             _ => self.clone(),
         };
         match &mut shape {
+            Self::Stl { mesh, .. } => *mesh = crate::mesh::placed(mesh, pose),
             Self::Hull { points } => points.iter_mut().for_each(|point| *point = place(point)),
             Self::Box { from, to }
             | Self::Cylinder { from, to, .. }
@@ -65,6 +75,7 @@ impl Shape {
                 Self::Cone { .. } => "Cone(",
                 Self::Tube { .. } => "Tube(",
                 Self::Hull { .. } => "Hull(",
+                Self::Stl { .. } => "Stl(",
             });
             shape.check(&check)
         })
@@ -72,6 +83,7 @@ impl Shape {
 
     pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
         let points = match self {
+            Self::Stl { .. } => return Ok(()),
             Self::Hull { points } => points.clone(),
             Self::Box { from, to }
             | Self::Cylinder { from, to, .. }
@@ -100,7 +112,7 @@ impl Shape {
                 [first, second].into_iter().try_for_each(|end| check.range("diameters", end, 0.0..=MAX_SIZE))?;
                 check.range("diameters", first.max(second), SIZE)
             }
-            Self::Box { .. } | Self::Hull { .. } => Ok(()),
+            Self::Box { .. } | Self::Hull { .. } | Self::Stl { .. } => Ok(()),
         }
     }
 }

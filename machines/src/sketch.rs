@@ -27,6 +27,7 @@ pub(crate) enum Kind {
     Drill,
     Spot,
     Tap,
+    Probe,
     Rough,
     Finish,
     Bore,
@@ -34,7 +35,7 @@ pub(crate) enum Kind {
     Blade,
 }
 
-const NAMES: [(&str, Kind); 12] = [
+const NAMES: [(&str, Kind); 13] = [
     ("end", Kind::End),
     ("ball", Kind::Ball),
     ("face", Kind::Face),
@@ -42,6 +43,7 @@ const NAMES: [(&str, Kind); 12] = [
     ("drill", Kind::Drill),
     ("spot", Kind::Spot),
     ("tap", Kind::Tap),
+    ("probe", Kind::Probe),
     ("rough", Kind::Rough),
     ("finish", Kind::Finish),
     ("bore", Kind::Bore),
@@ -132,6 +134,7 @@ impl Sketch {
                 flute,
                 points,
             },
+            Kind::Probe => Cutter::Probe { diameter, points },
             Kind::Rough => insert(80.0, 95.0, 16.0, 3),
             Kind::Finish => insert(35.0, 93.0, 16.0, 3),
             Kind::Bore => insert(80.0, 95.0, 6.0, 2),
@@ -159,7 +162,8 @@ impl Sketch {
         let (_, model) =
             models.filter_map(|tool| Some((likeness(tool)?, tool))).max_by_key(|(likeness, _)| *likeness)?;
         let longer = cutter.round().zip(model.cutter.round()).map(|(own, other)| own.flute - other.flute);
-        let length = Lengths { z: DVec3::from(model.length).z + longer.unwrap_or(0.0), ..model.length };
+        let stick_out = |longer: f64| if self.kind == Kind::Probe { longer.max(0.0) } else { longer };
+        let length = Lengths { z: DVec3::from(model.length).z + longer.map_or(0.0, stick_out), ..model.length };
         let other_corner = (self.kind == Kind::Blade).then_some((2, Lengths { z: length.z - self.size, ..length }));
         let shank = if longer.is_some() { Shank::Plain } else { model.shank.clone() };
         let (offsets, radii) = (BTreeMap::from_iter(other_corner), BTreeMap::new());

@@ -65,7 +65,7 @@ impl Spindle {
 
     /// The most torque in N·m: constant up to the corner speed, then at constant power.
     pub fn torque_at(&self, rpm: f64) -> f64 {
-        self.drive.max_torque.min(self.max_power * 1000.0 / (rpm.abs() * RADIANS_PER_SECOND_PER_RPM))
+        self.drive.torque_limit().min(self.max_power * 1000.0 / (rpm.abs() * RADIANS_PER_SECOND_PER_RPM))
     }
 
     /// In °/s², with that share of its torque at that speed.

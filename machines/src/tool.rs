@@ -44,7 +44,7 @@ pub struct Tool {
     /// The same for the radius, where that is not the cutter's or the nose's own.
     #[serde(default, deserialize_with = "proveout_source::unique_keys")]
     pub radii: BTreeMap<u32, f64>,
-    /// For a feed per tooth.
+    /// For a feed per tooth, and for the cutting force.
     #[serde(default)]
     pub teeth: Option<u32>,
     #[serde(skip)]
@@ -94,6 +94,16 @@ impl Tool {
     pub fn offset(&self, edge: u32) -> Option<DVec3> {
         let is_known = edge == 1 || self.radii.contains_key(&edge);
         self.offsets.get(&edge).copied().or(is_known.then_some(self.length)).map(DVec3::from)
+    }
+
+    /// As they are given, or else as is usual.
+    pub fn cutting_edges(&self) -> u32 {
+        self.teeth.unwrap_or(match self.cutter {
+            Cutter::Insert { .. } | Cutter::Blade { .. } => 1,
+            Cutter::Drill { .. } | Cutter::BallMill { .. } => 2,
+            Cutter::FaceMill { .. } => 4,
+            _ => 3,
+        })
     }
 
     /// What findings call it.

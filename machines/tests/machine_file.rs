@@ -9,7 +9,7 @@ fn a_fault_is_named_with_its_line() {
         ("ipo_cycle", "ipo_cylce", "did you mean ipo_cycle"),
         ("inertia: 0.15", "inertia: -0.15", "S2: `inertia` is -0.15"),
         ("home: 900", "home: NaN", "Z3: `home`"),
-        ("on: \"lower carriage\"", "on: \"lower turret housing\"", "not one of"),
+        ("on: \"lower carriage\"", "on: \"lower turret housing\"", "no cycle"),
         ("master_spindle: \"S2\"", "master_spindle: \"S7\"", "\"S7\""),
         ("nose_radius: 0.4, edge_position: 2", "nose_radius: 0.4, edge_position: 0", "BORE: `edge_position`"),
         ("number: 9", "number: 13", "BACK: `number`"),

@@ -13,7 +13,7 @@ macro_rules! scene {
 }
 
 /// Each with its files' names and texts.
-const SCENES: [(&str, &[(&str, &str)]); 11] = [
+const SCENES: [(&str, &[(&str, &str)]); 13] = [
     scene!("two-channel-lathe": "scene.ron", "upper.mpf", "lower.mpf", "profile.spf"),
     scene!("turret-crash": "scene.ron", "upper.mpf", "lower.mpf"),
     scene!("part-transfer": "scene.ron", "front.mpf", "back.mpf"),
@@ -21,6 +21,8 @@ const SCENES: [(&str, &[(&str, &str)]); 11] = [
     scene!("axis-doubling": "scene.ron", "stud.mpf"),
     scene!("milled-plate": "scene.ron", "plate.mpf"),
     scene!("commissioning": "scene.ron", "pin.mpf"),
+    scene!("circularity": "scene.ron", "circles.mpf"),
+    scene!("step-response": "scene.ron", "steps.mpf"),
     scene!("810-flange": "scene.ron", "flange.nc"),
     scene!("pal-housing": "scene.ron", "housing.pal"),
     scene!("xcx-scroll": "scene.ron", "scroll.nc"),

@@ -10,7 +10,7 @@ use proveout_source::{Finding, Folder, Kind};
 use proveout_stock::{Extent, check_resolution, default_resolution};
 
 use crate::caveats::Guesses;
-use crate::{Blank, Event, Expectation, WorkMaterial};
+use crate::{Blank, Event, Expectation, Plot, WorkMaterial};
 
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -28,6 +28,7 @@ pub struct Job {
     pub max_seconds: Option<f64>,
     pub events: Vec<Event>,
     pub expectations: Vec<Expectation>,
+    pub plot: Option<Plot>,
     /// What was assumed to complete it.
     pub assumptions: Vec<Finding>,
     /// Knows which files it has read.
@@ -70,6 +71,7 @@ impl Job {
             max_seconds: None,
             events: Vec::new(),
             expectations: Vec::new(),
+            plot: None,
             assumptions: Vec::new(),
             folder,
             given_tools: None,

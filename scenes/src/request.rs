@@ -129,10 +129,10 @@ impl Request {
     }
 
     fn apply_to(&self, job: &mut Job) -> Result<(), InputError> {
-        for (datum, value) in &self.settings {
-            let machine = Arc::make_mut(&mut job.machine);
-            machine.set(datum, *value).map_err(|cause| InputError::new(format!("--set {datum}={value}: {cause}")))?;
-        }
+        Arc::make_mut(&mut job.machine).set(&self.settings).map_err(|(index, cause)| {
+            let (datum, value) = &self.settings[index];
+            InputError::new(format!("--set {datum}={value}: {cause}"))
+        })?;
         if let Some(StockChoice(blank)) = &self.stock {
             let checked = blank.iter().try_for_each(|blank| blank.check(&job.machine, &Check::default()));
             checked.map_err(|flaw| InputError::new(format!("--stock: {}", flaw.cause)))?;

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use proveout_dialects::Program;
-use proveout_machines::{Body, COORDINATE, Dialect, Holder, Machine, Tool, ToolSystems, load_machine};
-use proveout_source::{Check, Flaw, Folder, InputError, Source, read_ron};
+use proveout_machines::{Body, COORDINATE, Dialect, Holder, Machine, Shape, Tool, ToolSystems, load_machine};
+use proveout_source::{Check, Flaw, Folder, InputError, Source, portable, read_ron};
 use serde::Deserialize;
 
 use crate::job::WorkOffset;
-use crate::{Blank, Event, Expectation, Job, WorkMaterial};
+use crate::{Blank, Event, Expectation, Job, Plot, WorkMaterial};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -57,6 +57,8 @@ pub(crate) struct Scene {
     events: Vec<Event>,
     #[serde(default)]
     expect: Vec<Expectation>,
+    #[serde(default)]
+    plot: Option<Plot>,
 }
 
 #[derive(Deserialize)]
@@ -81,14 +83,15 @@ impl Scene {
     }
 
     /// The files that it names are looked for beside it.
-    pub fn into_job(self, name: String, source: &Arc<Source>, folder: Folder) -> Result<Job, InputError> {
+    pub fn into_job(mut self, name: String, source: &Arc<Source>, folder: Folder) -> Result<Job, InputError> {
         let file = Check::default();
-        let machine = load_machine(&self.machine, source.folder()).map_err(|error| match error.place {
+        let machine = load_machine(&portable(&self.machine), source.folder()).map_err(|error| match error.place {
             Some(_) => error,
             None => file.flaw("machine", format!("can't be used: {error}")).locate(source),
         })?;
         let resolve = |mut machine: Machine| -> Result<Job, Flaw> {
             file.range("version", self.version.into(), 1.0..=FORMAT_VERSION.into())?;
+            self.load_meshes(source.folder(), &file)?;
             self.equip(&mut machine, &file)?;
             self.blank.iter().try_for_each(|blank| blank.check(&machine, &file.inside("blank")))?;
             self.skip_levels.iter().try_for_each(|&level| file.range("skip_levels", level.into(), 0.0..=9.0))?;
@@ -106,7 +109,8 @@ impl Scene {
             self.dialects
                 .keys()
                 .try_for_each(|&number| file.range("dialects", number as f64, 1.0..=programs.len() as f64))?;
-            Event::check_all(&self.events, &programs, &file)?;
+            Event::check_all(&self.events, &programs, &machine, &file)?;
+            self.plot.iter().try_for_each(|plot| plot.check(&programs, &machine, &file))?;
             let job = Job {
                 stated_dialects: (1..=programs.len())
                     .map(|number| self.dialects.get(&number).copied().or(self.dialect))
@@ -117,6 +121,7 @@ impl Scene {
                 material: self.material,
                 events: self.events,
                 expectations: self.expect,
+                plot: self.plot,
                 tool_systems: self.tool_systems,
                 resolution: self.resolution,
                 ..Job::new(name, machine, programs, folder)
@@ -127,10 +132,19 @@ impl Scene {
         resolve(machine).map_err(|flaw| flaw.locate(source))
     }
 
-    fn equip(&self, machine: &mut Machine, file: &Check) -> Result<(), Flaw> {
-        for (datum, &value) in &self.set {
-            machine.set(datum, value).map_err(|cause| file.item("set", datum).fault(cause))?;
+    fn load_meshes(&mut self, folder: &Folder, file: &Check) -> Result<(), Flaw> {
+        for fixture in &mut self.fixtures {
+            Shape::load_all(&mut fixture.shapes, folder, &file.item("fixtures", &fixture.name))?;
         }
+        for holder in &mut self.holders {
+            Shape::load_all(&mut holder.shapes, folder, &file.item("holders", &holder.name))?;
+        }
+        self.tools.values_mut().flatten().try_for_each(|tool| tool.load_meshes(folder, &file.inside("tools")))
+    }
+
+    fn equip(&self, machine: &mut Machine, file: &Check) -> Result<(), Flaw> {
+        let data: Vec<(&String, f64)> = self.set.iter().map(|(datum, &value)| (datum, value)).collect();
+        machine.set(&data).map_err(|(index, cause)| file.item("set", data[index].0).fault(cause))?;
         if let Some(clearance) = self.clearance {
             file.range("clearance", clearance, Machine::CLEARANCES)?;
             machine.clearance = clearance;
@@ -166,8 +180,7 @@ impl Scene {
             let check = file.item("programs", name);
             let slot = programs.get_mut(number.wrapping_sub(1));
             let slot = slot.ok_or_else(|| check.fault(format!("{} has no channel {number}", machine.name)))?;
-            // Scenes written on Windows should open elsewhere.
-            let source = folder.read(name.replace('\\', "/")).map_err(|error| check.fault(error.cause))?;
+            let source = folder.read(portable(name)).map_err(|error| check.fault(error.cause))?;
             *slot = Some(Program::main_of(&source));
         }
         Ok(programs)

@@ -21,6 +21,8 @@ pub enum Kind {
     Sync,
     Drive,
     Interlock,
+    Timeout,
+    EmergencyStop,
     Expectation,
     Runaway,
     NearMiss,
@@ -31,7 +33,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 21] = [
         Self::Syntax,
         Self::Program,
         Self::Unsupported,
@@ -44,6 +46,8 @@ impl Kind {
         Self::Sync,
         Self::Drive,
         Self::Interlock,
+        Self::Timeout,
+        Self::EmergencyStop,
         Self::Expectation,
         Self::Runaway,
         Self::NearMiss,
@@ -68,6 +72,8 @@ impl Kind {
             Self::Sync => "sync",
             Self::Drive => "drive",
             Self::Interlock => "interlock",
+            Self::Timeout => "timeout",
+            Self::EmergencyStop => "emergency-stop",
             Self::Expectation => "expectation",
             Self::Runaway => "runaway",
             Self::NearMiss => "near-miss",
@@ -202,6 +208,11 @@ impl Findings {
     /// How many were left out of the list because it was full.
     pub fn unlisted(&self) -> usize {
         self.unlisted
+    }
+
+    /// In the order in which they came up.
+    pub fn listed(&self) -> &[Finding] {
+        &self.listed
     }
 
     pub fn in_time_order(&self) -> Vec<Finding> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::decode::decode;
-use crate::{InputError, Source};
+use crate::{InputError, Source, Triangle, stl_file};
 
 const MAX_FILE_MB: u64 = 512;
 
@@ -64,13 +64,26 @@ impl Folder {
             Location::Disk(folder) => {
                 let path = folder.join(name);
                 let shown = path.display().to_string();
-                let bytes = read_bounded(&path).map_err(|e| InputError::new(format!("can't read {shown}: {e}")))?;
+                let bytes = self.bytes(&path)?;
                 let location = Location::Disk(path.parent().unwrap_or(folder).to_owned());
-                self.files_read.lock().unwrap_or_else(PoisonError::into_inner).push(path);
                 let text = self.drafts.get(&shown).cloned().unwrap_or_else(|| decode(&bytes));
                 Ok(Source::new(shown, text, Self { location, ..self.clone() }))
             }
         }
+    }
+
+    pub fn read_stl(&self, name: impl AsRef<Path>) -> Result<Vec<Triangle>, InputError> {
+        let (path, bytes) = match &self.location {
+            Location::Disk(folder) => (folder.join(&name), self.bytes(&folder.join(&name))?),
+            Location::Embedded(_) => (name.as_ref().to_owned(), self.read(&name)?.text().into()),
+        };
+        stl_file::triangles(bytes).map_err(|cause| InputError::new(format!("can't read {}: {cause}", path.display())))
+    }
+
+    fn bytes(&self, path: &Path) -> Result<Vec<u8>, InputError> {
+        let bytes = read_bounded(path).map_err(|e| InputError::new(format!("can't read {}: {e}", path.display())))?;
+        self.files_read.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        Ok(bytes)
     }
 
     /// The names of the files in it, sorted.
@@ -93,6 +106,11 @@ impl Folder {
     pub fn files_read(&self) -> Vec<PathBuf> {
         self.files_read.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
+}
+
+/// A path as a scene or machine file gives it. One that was written on Windows should open elsewhere.
+pub fn portable(path: &str) -> String {
+    path.replace('\\', "/")
 }
 
 fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {

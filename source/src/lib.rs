@@ -7,14 +7,16 @@ mod folder;
 mod pending_file;
 mod ron_file;
 mod source;
+mod stl_file;
 mod suggest;
 mod text_file;
 
 pub use clock::clock;
 pub use finding::{At, Finding, Findings, Kind, Severity};
-pub use folder::{Drafts, Folder};
+pub use folder::{Drafts, Folder, portable};
 pub use pending_file::PendingFile;
 pub use ron_file::{Check, Flaw, read_ron, unique_keys};
 pub use source::{InputError, Place, Source};
+pub use stl_file::Triangle;
 pub use suggest::did_you_mean;
 pub use text_file::TextFile;

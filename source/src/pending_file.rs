@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
@@ -10,6 +11,13 @@ use crate::{Folder, InputError};
 
 /// Files of these kinds are someone's work even if this run does not read them.
 const PROTECTED_EXTENSIONS: [&str; 4] = ["mpf", "spf", "nc", "ron"];
+
+/// Every temporary file so far. It is locked while files are made or put in place.
+static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 pub struct PendingFile {
     /// As the user named it.
@@ -46,9 +54,11 @@ impl PendingFile {
         let file_name = path.file_name().ok_or_else(|| io::Error::other("it is no file name"))?;
         let target = fs::canonicalize(path).unwrap_or_else(|_| folder.join(file_name));
         let beside = target.parent().unwrap_or(&folder);
+        let mut known = temporary_files();
         // Unlike a default temporary file, this one gets the usual permissions.
         let (file, temporary) =
             tempfile::Builder::new().prefix(".proveout-").make_in(beside, |path| File::create_new(path))?.into_parts();
+        known.push(temporary.to_path_buf());
         Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, file), rename: Some((temporary, target)) })
     }
 
@@ -62,7 +72,14 @@ impl PendingFile {
             refuse_input(&file.name, inputs)?;
             file.write(Write::flush)?;
         }
+        let _all_or_none = temporary_files();
         files.into_iter().try_for_each(Self::commit)
+    }
+
+    pub fn abandon_all_and_exit(status: i32) -> ! {
+        let known = temporary_files();
+        known.iter().for_each(|path| drop(fs::remove_file(path)));
+        std::process::exit(status)
     }
 
     /// Replaces a file that the user has edited. It keeps its permissions.

@@ -7,8 +7,29 @@ pub mod terminal;
 pub mod trace;
 
 use std::io::{self, Write};
+use std::path::Path;
 
-use proveout_source::InputError;
+use proveout_source::{Folder, InputError, PendingFile};
+
+/// Where `--json` goes, for a command with no other output.
+pub struct JsonOutput {
+    file: Option<PendingFile>,
+    is_standard: bool,
+}
+
+impl JsonOutput {
+    pub fn open(path: Option<&Path>, inputs: &Folder) -> Result<Self, InputError> {
+        let is_standard = path == Some(Path::new("-"));
+        let [file] = PendingFile::open_all([path.filter(|_| !is_standard)], inputs)?;
+        Ok(Self { file, is_standard })
+    }
+
+    pub fn finish(mut self, json: &str, summary: &str, inputs: &Folder) -> Result<(), InputError> {
+        self.file.iter_mut().try_for_each(|file| file.write(|out| out.write_all(json.as_bytes())))?;
+        PendingFile::commit_all(Vec::from_iter(self.file), inputs)?;
+        print_summary(summary, self.is_standard.then_some(json))
+    }
+}
 
 pub fn print(text: &str) -> Result<(), InputError> {
     let mut out = anstream::stdout().lock();

@@ -21,6 +21,15 @@ struct Report<'a> {
     unlisted_findings: usize,
     parts: Vec<Part<'a>>,
     drives: Vec<Drive<'a>>,
+    energy: f64,
+    contour_error: Option<ContourError<'a>>,
+}
+
+#[derive(Serialize)]
+struct ContourError<'a> {
+    distance: f64,
+    time: f64,
+    at: At<'a>,
 }
 
 #[derive(Serialize)]
@@ -30,6 +39,7 @@ struct Drive<'a> {
     rms_load: f64,
     peak_following_error: Option<f64>,
     rms_following_error: Option<f64>,
+    energy: f64,
 }
 
 #[derive(Serialize)]
@@ -85,6 +95,12 @@ pub fn json(job: &Job, outcome: &Outcome) -> String {
             .map(|part| Part { holder: part.holder.as_deref(), volume: rounded(part.volume, 2) })
             .collect(),
         drives: outcome.drives.iter().enumerate().map(|(servo, duty)| drive(servo, duty, job)).collect(),
+        energy: rounded(outcome.drives.iter().map(|duty| duty.energy).sum(), 1),
+        contour_error: outcome.contour_error.as_ref().map(|error| ContourError {
+            distance: rounded(error.distance, 4),
+            time: seconds(error.seconds),
+            at: at(&error.at),
+        }),
     };
     serde_json::to_string_pretty(&report).expect("the report holds only strings and numbers") + "\n"
 }
@@ -116,6 +132,7 @@ fn drive<'a>(servo: usize, duty: &Duty, job: &'a Job) -> Drive<'a> {
         rms_load: rounded(duty.rms_load(), 2),
         peak_following_error: of_an_axis(duty.peak_error),
         rms_following_error: of_an_axis(duty.rms_error()),
+        energy: rounded(duty.energy, 1),
     }
 }
 
@@ -125,12 +142,12 @@ fn entry(finding: &Finding) -> Entry<'_> {
         kind: finding.kind.name(),
         time: seconds(finding.seconds),
         message: &finding.message,
-        at: finding
-            .at
-            .iter()
-            .map(|at| At { channel: at.channel + 1, file: at.place.source.name(), line: at.place.line })
-            .collect(),
+        at: finding.at.iter().map(at).collect(),
         bodies: &finding.bodies,
         distance: finding.distance.map(|distance| rounded(distance, 3)),
     }
+}
+
+fn at(at: &proveout_source::At) -> At<'_> {
+    At { channel: at.channel + 1, file: at.place.source.name(), line: at.place.line }
 }

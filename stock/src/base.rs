@@ -23,6 +23,13 @@ impl Base {
         }
     }
 
+    pub(crate) fn holds(&self, point: DVec3) -> bool {
+        match self {
+            Self::Block(extent) => extent.meets(Extent { low: point, high: point }),
+            Self::Turned(profile) => profile.contains(dvec2(point.z, point.truncate().length())),
+        }
+    }
+
     pub(crate) fn volume(&self) -> f64 {
         match self {
             Self::Block(extent) => extent.size().element_product(),

@@ -95,6 +95,11 @@ impl Piece {
         self.grid.nearest(&self.base, around.grown(reach + inset.abs()), (reach, inset), distance)
     }
 
+    /// Queued cuts aside.
+    pub fn holds(&self, point: DVec3) -> bool {
+        self.base.holds(point) && self.grid.holds(point).unwrap_or(true)
+    }
+
     /// mm³
     pub fn volume(&self) -> f64 {
         let mut piece = self.clone();

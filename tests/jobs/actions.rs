@@ -71,8 +71,8 @@ fn an_override_of_0_lets_nothing_move() {
 #[test]
 fn what_an_action_can_not_do_is_named_with_its_line() {
     for (block, kind) in [
-        ("WHEN $AA_IW[Z]<5 DO DELDTG", "unsupported"),
-        ("WHEN $R1>5 DO $AC_OVR=5", "unsupported"),
+        ("ID=1 WHEN $AA_IW[Z]<5 DO DELDTG", "program"),
+        ("WHEN TRUE DO SETAL(65001)", "program"),
         ("WHEN TRUE DO POS[X]=5", "unsupported"),
         ("WHEN TRUE DO M3", "unsupported"),
         ("WHEN $AA_IW[Z]<5", "syntax"),
@@ -82,4 +82,36 @@ fn what_an_action_can_not_do_is_named_with_its_line() {
     ] {
         lathe(&[&format!("G4 F0.1|{block}|G4 F0.1")], "").fails(kind, &[(1, 2)]);
     }
+}
+
+#[test]
+fn deldtg_ends_the_block_early_and_the_next_starts_from_there() {
+    near(seconds("WHEN $AA_IW[Z]<80 DO DELDTG|G1 Z0 F600|Z90"), 3.0 + 0.2, 0.1);
+    near(seconds("WHEN $AA_IW[Z]<-80 DO DELDTG|G1 Z80 F600|Z90"), 3.0 + 0.2, 0.1);
+}
+
+#[test]
+fn an_action_positions_an_axis_beside_the_path() {
+    let run = lathe(&["G4 F6", "WHEN $AC_TIME>1 DO POS[Z3]=850 FA[Z3]=1500|G4 F5"], "--trace trace.csv").passes();
+    let z = run.trace("Z3.set", None);
+    near(z[1000], 875.0, 0.3);
+    assert_eq!((z[490], z[2000]), (900.0, 850.0));
+}
+
+#[test]
+fn actions_share_r_parameters_and_marks() {
+    near(seconds("R1=50|ID=1 DO $AC_OVR=$R1|G1 Z90 F600|R1=25|Z80"), 6.0, 0.25);
+    near(seconds("WHEN $AA_IW[Z]<=95 DO $R[2]=$AA_IW[Z]-92|G1 Z90 F600|G4 F=R2"), 1.0 + 3.0, 0.15);
+    let run = lathe(&["WHEN $AC_TIME>2 DO SETM(5)|G4 F3", "WAITM(5,1,2)|G4 F2"], "").passes();
+    near(run.time(), 4.0, 0.02);
+}
+
+#[test]
+fn an_action_slows_the_feed_when_the_load_rises() {
+    let time = |action: &str| {
+        lathe(&[&format!("T1 S500 M3|G0 X52 Z2|{action}|G1 Z-30 F0.3|X70")], "--stock bar:60x80").passes().time()
+    };
+    let plain = time("");
+    assert!(time("WHENEVER $AA_LOAD[S1]>20 DO $AC_OVR=50") > plain + 8.0);
+    assert_eq!(time("WHENEVER $AA_LOAD[S1]>150 DO $AC_OVR=50"), plain);
 }

@@ -53,3 +53,36 @@ fn a_guessed_machine_is_not_stalled() {
     let run = call("run a.mpf --stock bar:120x80 --json -", &[("a.mpf", program)]).passes();
     assert!(run.found("overload")[0]["message"].as_str().unwrap().contains("the assumed machine"));
 }
+
+/// In the middle of the fifth line: S1's torque beyond its friction, and X's force.
+fn milling(tool: u32, cut: &str) -> (f64, f64) {
+    let flags = "--stock block:80x60x30 --trace trace.csv --set S1.viscous_friction=0 --set X.viscous_friction=0";
+    let run = on("mill3", &[&format!("T{tool} M6|S3000 M3|{cut}")], flags).passes();
+    let [spindle, axis] = ["S1.load", "X.load"].map(|column| run.trace(column, Some(5))).map(|own| own[own.len() / 2]);
+    (spindle * 0.7, axis * 0.16 * std::f64::consts::TAU / 0.01)
+}
+
+#[test]
+fn a_mill_takes_the_mean_torque_of_its_teeth() {
+    // Three teeth at 0.1 mm. The sine to the power of 0.75 has the integral 2.1723 over half a turn.
+    let slot = |depth: f64| 3.0 / std::f64::consts::TAU * 1600.0 * depth * 0.1_f64.powf(0.75) * 2.1723;
+    let (torque, force) = milling(1, "G0 X-10 Y30|Z-4|G1 X90 F900");
+    near(torque / (slot(4.0) * 0.005), 1.0, 0.02);
+    near(force / (0.4 * slot(4.0)), 1.0, 0.03);
+    near(milling(1, "G0 X-10 Y30|Z-0.7|G1 X90 F900").0 / (slot(0.7) * 0.005), 1.0, 0.05);
+    near(milling(1, "G0 X-10 Y0|Z-4|G1 X90 F900").0 / torque, 0.5, 0.02);
+    assert!(milling(1, "G0 X-10 Y30 Z-4|G1 X90 F900|X-10").0 < 0.01 * torque, "the way back is through air");
+}
+
+#[test]
+fn a_drill_takes_the_same_in_a_mill_as_on_the_turning_axis() {
+    let half_angle = 59.0_f64.to_radians();
+    let lip = 1600.0 * 4.25 / half_angle.sin() * (0.05 * half_angle.sin()).powf(0.75);
+    near(milling(4, "G0 X40 Y30|Z2|G1 Z-18 F300").0 / (2.0 * lip * 0.002_125), 1.0, 0.02);
+}
+
+#[test]
+fn too_heavy_a_milling_cut_stalls() {
+    let run = on("mill3", &["T7 M6|S3000 M3|G0 X-30 Y30|Z-8|G1 X110 F3000"], "--stock block:80x60x30");
+    assert!(run.fails("drive", &[(1, 5)])["message"].as_str().unwrap().contains("S1 stalls"));
+}

@@ -133,3 +133,54 @@ fn the_report_gives_each_drive_s_load_and_following_error() {
     assert!((17.6..25.3).contains(&z("rms_load")) && z("peak_load") > 25.0, "{report}");
     assert!(drive("X1")["peak_load"] == 0.0 && drive("S1")["peak_following_error"].is_null());
 }
+
+#[test]
+fn torque_feed_forward_leaves_no_following_error() {
+    near(lag("FFWON", "--set Z1.torque_feed_forward=1"), 0.0, 0.01);
+}
+
+#[test]
+fn a_current_limit_holds_the_torque_below_the_motor_s() {
+    let run = lathe(&["G0 Z100"], "--trace trace.csv --set Z1.current_limit=4 --set Z1.torque_constant=2");
+    run.fails("drive", &[(1, 1)]);
+    near(run.trace("Z1.load", None).into_iter().fold(0.0, f64::max), 50.0, 0.01);
+}
+
+#[test]
+fn the_control_monitors_positioning_and_standstill() {
+    let alarm =
+        |flags: &str| lathe(&["G0 Z100"], flags).fails("drive", &[(1, 1)])["message"].as_str().unwrap().to_owned();
+    // At Kv 0.5 the error falls from about 40 mm with a time constant of 0.12 s.
+    assert!(alarm("--set Z1.kv=0.5 --set Z1.standstill_delay=0.4").contains("25040"));
+    assert!(alarm("--set Z1.kv=0.5 --set Z1.positioning_time=0.8").contains("25080"));
+    lathe(&["G0 Z100"], "--set Z1.kv=0.5 --set Z1.standstill_delay=0.75 --set Z1.positioning_time=1.1").passes();
+}
+
+#[test]
+fn an_unstable_loop_is_refused_with_its_field() {
+    let ringing = "--set Z1.resonance=15 --set Z1.direct_measuring=1 --set Z1.kv=6";
+    lathe(&["G0 Z100"], ringing).is_refused(&["`kv`", "unstable", "`resonance`"]);
+    lathe(&["G0 Z100"], "--set Z1.position_cycle=0.0015").is_refused(&["`position_cycle`", "`ipo_cycle`"]);
+    lathe(&["G0 Z100"], "--set Z1.inertia=-1").is_refused(&["`inertia`"]);
+}
+
+#[test]
+fn the_largest_contour_error_is_given_with_its_block() {
+    let error = |program: &str, flags: &str| {
+        let run = on("mill3", &[program], flags).passes();
+        (run.number("/contour_error/distance"), run.number("/contour_error/at/line"))
+    };
+    // At 45°, the following errors of 4.24 and 2.12 mm put it off the line by their difference over the root of 2.
+    let (distance, line) = error("G0 X0 Y0|G1 X10 F6000|X110 Y100|Y0", "--set Y.kv=1");
+    assert!((distance - 1.5).abs() < 0.01 && line == 3.0, "{distance} in {line}");
+    // A circle shrinks to the loop's gain at its frequency, 5 rad/s.
+    let gain = (100.0_f64 / 3.0) / (100.0_f64 / 3.0 - 0.003 * 25.0).hypot(5.0);
+    near(error("G0 X0 Y0|G2 I20 F6000", "").0, 20.0 * (1.0 - gain), 0.005);
+    near(error("G64 G1 X20 F6000|X0|X20|X0", "").0, 0.0, 0.001);
+}
+
+#[test]
+fn the_energy_is_the_work_of_the_motors() {
+    let run = lathe(&["S3000 M3|G4 F3"], "--set S1.viscous_friction=0").passes();
+    near(run.number("/energy") / (0.5 * 0.3 * (50.0 * TAU).powi(2)), 1.0, 0.01);
+}

@@ -29,7 +29,7 @@ fn the_report_and_the_mesh_agree_with_geometry() {
 
 #[test]
 fn a_shank_follows_its_own_cutter_but_nothing_else() {
-    let upper = "G0 X-8 Y20 Z-20|G1 X40 F1500|G0 Z2|X-8|Z-35";
+    let upper = "G0 X-8 Y20 Z-20|G1 X40 F600|G0 Z2|X-8|Z-35";
     mill(1, &format!("{upper}|G1 X39"), "").is_clean();
     for way in ["X45", "X20|Y22"] {
         let crash =
@@ -69,7 +69,7 @@ fn a_changer_waits_for_m6_and_retracts_first() {
 
 #[test]
 fn a_turning_tool_meets_what_milling_has_left() {
-    let square = "T7 SPOS=0 S3=3000 M3=3|G17 G94 DIAMOF G0 X28 Z-8|TRANSMIT|G1 X17 F2000|Y17|X-17|Y-17|X17|Y0|G0 Z5|TRAFOOF|X150 Z150";
+    let square = "T7 SPOS=0 S3=3000 M3=3|G17 G94 DIAMOF G0 X28 Z-8|TRANSMIT|G1 X17 F900|Y17|X-17|Y-17|X17|Y0|G0 Z5|TRAFOOF|X150 Z150";
     // 24 across flats is 16.97 to the corners.
     let approach = |radius: f64| lathe(&[&format!("{square}|T1 S800 M3|G0 X{radius} Z2|Z-4")], "--stock bar:40x60");
     approach(17.3).is_clean();

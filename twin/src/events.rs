@@ -7,6 +7,7 @@ use proveout_scenes::{Event, Intervention, Job};
 use proveout_source::{Finding, Kind};
 
 use crate::nc::{Log, Nc};
+use crate::operating::intervene;
 use crate::twin::{Ipo, Running};
 
 /// Those that have not happened, each with its time once that is known.
@@ -22,28 +23,28 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
         }
     }
     if !job.events.is_empty() {
-        cycle.add_systems(intervene.before(Ipo::Interpolate));
+        cycle.add_systems(bring_about.before(Ipo::Interpolate));
     }
 }
 
-fn intervene(mut coming: ResMut<Coming>, job: Res<Running>, mut nc: ResMut<Nc>) {
-    let now = nc.seconds();
-    coming.0.retain_mut(|(event, time)| {
-        if time.is_none() && has_reached(event, &job, &nc) {
-            *time = Some(now + event.after);
-        }
-        if time.is_none_or(|time| time > now + job.machine.ipo_cycle / 2.0) {
-            return true;
-        }
-        match event.does {
-            Intervention::FeedHold => nc.operator().holds_feed = true,
-            Intervention::CycleStart => nc.operator().holds_feed = false,
-            Intervention::Override(percent) => nc.operator().feed_share = percent / 100.0,
-            Intervention::Input { number, on } => nc.set_input(number, on),
-        }
-        false
+fn bring_about(world: &mut World) {
+    let mut due = Vec::new();
+    world.resource_scope(|world, mut coming: Mut<Coming>| {
+        let (job, nc) = (world.resource::<Running>(), world.resource::<Nc>());
+        coming.0.retain_mut(|(event, time)| {
+            if time.is_none() && has_reached(event, job, nc) {
+                *time = Some(nc.seconds() + event.after);
+            }
+            let is_due =
+                time.is_some_and(|time| time <= nc.seconds() + job.machine.ipo_cycle / 2.0) && nc.runs_a_program();
+            due.extend(is_due.then(|| event.does.clone()));
+            !is_due
+        });
+        let will_act = world.resource::<Log>().is_live || coming.0.iter().any(|(_, time)| time.is_some());
+        world.resource_mut::<Nc>().operator_mut().will_act = will_act;
     });
-    nc.operator().will_act = coming.0.iter().any(|(_, time)| time.is_some());
+    // A start that an alarm refuses changes nothing, as on the machine.
+    due.iter().for_each(|intervention| drop(intervene(intervention, world)));
 }
 
 fn has_reached(event: &Event, job: &Job, nc: &Nc) -> bool {

@@ -19,6 +19,10 @@ pub(crate) struct Encoders(Feedback);
 pub(crate) struct Log {
     pub findings: Findings,
     pub stops_the_run: bool,
+    /// The message of the error that has done that.
+    pub alarm: Option<String>,
+    /// An operator runs the twin, and may go on after an alarm.
+    pub is_live: bool,
     job: Job,
 }
 
@@ -29,7 +33,9 @@ impl Log {
         }
         self.job.qualify(&mut finding);
         let can_go_on = self.job.keep_going && matches!(finding.kind, Kind::Collision | Kind::RapidCut | Kind::BadCut);
-        self.stops_the_run |= finding.severity() == Severity::Error && !can_go_on;
+        if finding.severity() == Severity::Error && !can_go_on && !std::mem::replace(&mut self.stops_the_run, true) {
+            self.alarm = Some(finding.message.clone());
+        }
         self.findings.add(finding);
     }
 }
@@ -48,7 +54,8 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     let channels = job.programs.iter().enumerate().map(|(channel, program)| (job.setup(channel), program.clone()));
     world.insert_resource(Nc(Control::new(Arc::clone(&job.machine), channels.collect(), job.max_seconds)));
     world.insert_resource(Encoders(Feedback::at_home(&job.machine)));
-    let mut log = Log { findings: Findings::default(), stops_the_run: false, job: job.clone() };
+    let mut log =
+        Log { findings: Findings::default(), stops_the_run: false, alarm: None, is_live: false, job: job.clone() };
     job.assumptions.iter().for_each(|assumption| log.add(assumption.clone()));
     world.insert_resource(log);
     cycle.add_systems(interpolate.in_set(Ipo::Interpolate));

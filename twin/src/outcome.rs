@@ -6,6 +6,7 @@ use proveout_channels::Activity;
 use proveout_source::{Finding, Findings};
 use proveout_stock::Piece;
 
+use crate::contour::{ContourError, Contours};
 use crate::drives::{Duties, Duty};
 use crate::expectations::judge;
 use crate::nc::{Log, Nc};
@@ -54,6 +55,8 @@ pub struct Outcome {
     pub parts: Vec<PartOutcome>,
     /// The machine's axes, then its spindles.
     pub drives: Vec<Duty>,
+    /// The largest in any feed move.
+    pub contour_error: Option<ContourError>,
 }
 
 #[derive(Clone, Debug)]
@@ -118,8 +121,13 @@ impl Outcome {
             unlisted_findings: log.findings.unlisted(),
             parts: parts.collect(),
             drives: world.resource::<Duties>().to_vec(),
+            contour_error: world.resource::<Contours>().largest.clone(),
         };
-        judge(&mut outcome, world);
+        if log.is_live && !nc.has_finished_job() && outcome.verdict != Verdict::Fail {
+            (outcome.verdict, outcome.stopped_early) = (Verdict::Incomplete, true);
+        } else {
+            judge(&mut outcome, world);
+        }
         outcome
     }
 }

@@ -22,8 +22,8 @@ pub(crate) struct Poses {
     pub now: Vec<f64>,
     /// By joint. Only a spindle can be other than `Oriented`.
     pub turning: Vec<Turning>,
-    /// The channel that indexes each turret.
-    turret_channels: Vec<Option<usize>>,
+    /// For each joint after the servos, the channel that indexes that turret or has last switched that actuator.
+    pub commanders: Vec<Option<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,17 +44,21 @@ pub(crate) struct Turret {
 impl Poses {
     fn at_home(machine: &Machine) -> Self {
         let assembly = Assembly::new(machine);
-        let now: Vec<f64> = (0..assembly.chain.joints.len())
+        let mut now: Vec<f64> = (0..assembly.chain.joints.len())
             .map(|joint| machine.axes.get(joint).map_or(0.0, |axis| axis.home))
             .collect();
+        for (index, actuator) in machine.actuators.iter().enumerate().filter(|(_, own)| own.starts_on) {
+            now[machine.actuator_joint(index)] = DVec3::from(actuator.stroke).length();
+        }
         let channel_of = |turret| {
             (0..machine.channels.len())
                 .find(|&channel| [machine.turret_of(channel), machine.doubled_turret(channel)].contains(&Some(turret)))
         };
-        let turret_channels = (0..machine.turrets.len()).map(channel_of).collect();
+        let commanders =
+            (0..machine.turrets.len()).map(channel_of).chain(machine.actuators.iter().map(|_| None)).collect();
         let mut turning = vec![Turning::Oriented; now.len()];
         turning[machine.axes.len()..machine.servo_count()].fill(Turning::Loose);
-        Self { assembly, before: now.clone(), turning, now, turret_channels }
+        Self { assembly, before: now.clone(), turning, now, commanders }
     }
 
     /// `fraction` is of this cycle.
@@ -86,9 +90,9 @@ impl Poses {
         counts_all_spindles: bool,
         nc: &Nc,
     ) -> Vec<usize> {
-        let servos = self.now.len() - self.turret_channels.len();
+        let servos = self.now.len() - self.commanders.len();
         let channel_of = |joint: usize| match joint.checked_sub(servos) {
-            Some(turret) => self.turret_channels[turret],
+            Some(other) => self.commanders[other],
             None => {
                 (counts_all_spindles || self.turning[joint] == Turning::Oriented).then(|| nc.setpoints().owner(joint))
             }
@@ -111,8 +115,8 @@ fn take_joint_values(
     mut poses: ResMut<Poses>,
 ) {
     let Poses { before, now, turning, .. } = &mut *poses;
-    std::mem::swap(before, now);
-    axes.iter().for_each(|axis| now[axis.index] = job.machine.joint_value(axis.index, axis.slide));
+    before.copy_from_slice(now);
+    axes.iter().for_each(|axis| now[axis.index] = job.machine.joint_value(axis.index, axis.loops.slide));
     turrets.iter().for_each(|turret| now[turret.joint] = nc.setpoints().turrets[turret.index].angle);
     for spindle in &spindles {
         let joint = job.machine.spindle_servo(spindle.index);

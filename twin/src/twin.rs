@@ -7,7 +7,10 @@ use proveout_scenes::Job;
 
 use crate::drives::Readings;
 use crate::nc::{Log, Nc};
-use crate::{Outcome, Reading, collision, cutting, drives, events, expectations, nc, poses, workholding};
+use crate::quick_stop::{self, QuickStop};
+use crate::{
+    Outcome, Reading, collision, contour, cutting, drives, events, expectations, logic, nc, poses, workholding,
+};
 
 /// The steps of one cycle, in their order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,9 +19,11 @@ pub(crate) enum Ipo {
     Drive,
     Pose,
     Logic,
+    Workholding,
     Cut,
     Handover,
     Collide,
+    Outcome,
 }
 
 #[derive(Resource, Deref)]
@@ -30,12 +35,30 @@ pub struct Twin {
 }
 
 impl Twin {
+    /// With the job's programs started.
     pub fn new(job: &Job) -> Self {
+        let mut twin = Self::standing(job);
+        twin.world.resource_mut::<Nc>().cycle_start().expect("a new control is ready");
+        twin
+    }
+
+    pub(crate) fn standing(job: &Job) -> Self {
         let (mut world, mut cycle) = (World::new(), Schedule::default());
         // A cycle is a microsecond of work: handing it to threads would cost more, and could reorder findings.
         cycle.set_executor(SingleThreadedExecutor::new());
         cycle.configure_sets(
-            (Ipo::Interpolate, Ipo::Drive, Ipo::Pose, Ipo::Logic, Ipo::Cut, Ipo::Handover, Ipo::Collide).chain(),
+            (
+                Ipo::Interpolate,
+                Ipo::Drive,
+                Ipo::Pose,
+                Ipo::Logic,
+                Ipo::Workholding,
+                Ipo::Cut,
+                Ipo::Handover,
+                Ipo::Collide,
+                Ipo::Outcome,
+            )
+                .chain(),
         );
         world.insert_resource(Running(job.clone()));
         for install in [
@@ -44,6 +67,9 @@ impl Twin {
             expectations::install,
             drives::install,
             poses::install,
+            quick_stop::install,
+            contour::install,
+            logic::install,
             workholding::install,
             cutting::install,
             collision::install,
@@ -53,10 +79,15 @@ impl Twin {
         Self { world, cycle }
     }
 
-    /// Runs one interpolation cycle. Returns false if it was the last.
+    /// Runs one interpolation cycle. Returns false if it was the last, which on a live twin it never is.
     pub fn step(&mut self) -> bool {
         self.cycle.run(&mut self.world);
-        !(self.control().has_ended() || self.world.resource::<Log>().stops_the_run)
+        let log = self.world.resource::<Log>();
+        if log.is_live {
+            self.stop_on_alarm();
+            return true;
+        }
+        !log.stops_the_run && (!self.control().has_ended() || self.world.resource::<QuickStop>().is_braking())
     }
 
     pub fn control(&self) -> &Control {
@@ -69,6 +100,7 @@ impl Twin {
     }
 
     pub fn finish(mut self) -> Outcome {
+        quick_stop::finish(&mut self.world);
         collision::finish(&mut self.world);
         events::finish(&mut self.world);
         Outcome::new(&mut self.world)

@@ -1,9 +1,10 @@
-//! The window. It shows a recording of the twin's run, and so can't change a result.
+//! The window. It shows a recording of the twin's run, so only the operator panel can change a result.
 
 mod editor;
 mod panels;
 mod playback;
 pub mod recording;
+mod responses;
 mod scene;
 mod screenshot;
 mod session;
@@ -22,13 +23,14 @@ use bevy_egui::{EguiGlobalSettings, EguiPlugin};
 use proveout_scenes::Request;
 use proveout_source::InputError;
 pub use scene::stock_mesh;
-use session::Session;
+use session::{Action, Session};
 
 pub struct Options {
     pub request: Request,
     pub screenshot: Option<PathBuf>,
     /// Start paused at this many seconds.
     pub start_at: Option<f64>,
+    pub is_operated: bool,
     pub size: [u32; 2],
 }
 
@@ -39,7 +41,11 @@ pub fn show(options: Options) -> Result<(), InputError> {
     let window = Window { title: "proveout".into(), resolution: options.size.into(), ..default() };
     startup::explain_failures();
     let mut app = App::new();
-    app.insert_resource(Session::new(options.request, start_at))
+    let mut session = Session::new(options.request, start_at);
+    if options.is_operated {
+        session.perform(Action::Operating(true));
+    }
+    app.insert_resource(session)
         .add_plugins(
             DefaultPlugins
                 .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })

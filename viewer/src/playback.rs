@@ -28,7 +28,9 @@ impl Playback {
     }
 
     pub fn advance(&mut self, wall_seconds: f64, recording: &Recording) {
-        if self.is_playing {
+        if self.is_playing && recording.live.is_some() {
+            self.seconds = recording.seconds();
+        } else if self.is_playing {
             let from = recording.tick_at(self.seconds);
             self.seconds = (self.seconds + wall_seconds * self.speed).min(recording.seconds());
             let stops = |place: &Place| {
@@ -79,7 +81,7 @@ impl Playback {
 
     /// The one after the finding that is shown, or else after this moment; after the last, the first.
     pub fn next_finding(&self, recording: &Recording) -> Option<usize> {
-        let (findings, now) = (&recording.outcome.as_ref()?.findings, recording.tick_at(self.seconds));
+        let (findings, now) = (&recording.findings, recording.tick_at(self.seconds));
         let tick_of = |index: usize| findings.get(index).map(|finding| recording.tick_at(finding.seconds));
         let next = match self.finding.filter(|&index| tick_of(index) == Some(now)) {
             Some(shown) => shown + 1,

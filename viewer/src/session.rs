@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, channel};
 use bevy::prelude::*;
 use bevy::window::WindowCloseRequested;
 use proveout_scenes::Request;
+use proveout_twin::Operation;
 
 use crate::playback::Playback;
 use crate::recording::Progress;
@@ -40,6 +41,11 @@ pub enum Action {
     Save,
     SaveCopyIn(PathBuf),
     Reload(String),
+    /// Goes over to a live twin, or back.
+    Operating(bool),
+    Operate(Operation),
+    /// Gives an axis these data, also in later runs.
+    Tune(usize, Vec<(&'static str, f64)>),
 }
 
 pub fn plugin(app: &mut App) {
@@ -93,6 +99,15 @@ impl Session {
             }
             Action::SaveCopyIn(parent) => self.notice = self.workspace.save_copy(&parent).err(),
             Action::Reload(name) => self.workspace.reload(&name),
+            Action::Operating(is_live) => {
+                (self.workspace.is_live, self.playback) = (is_live, Playback::new(None));
+                self.workspace.run_again();
+            }
+            Action::Operate(operation) => {
+                self.playback.is_playing = true;
+                self.workspace.computation.send(operation);
+            }
+            Action::Tune(axis, data) => self.workspace.tune(axis, data),
             Action::Discarding(_) => {}
         }
         true
@@ -161,12 +176,14 @@ fn follow_disk(time: Res<Time<Real>>, mut last_check: Local<f64>, mut session: R
 /// The title says where the job stands, also in a task bar.
 fn play(time: Res<Time<Real>>, mut session: ResMut<Session>, mut window: Single<&mut Window>) {
     let Session { workspace, playback, .. } = &mut *session;
+    workspace.computation.set_speed(playback.speed);
     let title = match &*workspace.computation.progress() {
         Progress::Loading => "proveout".to_owned(),
         Progress::Refused(_) => "can't be used - proveout".to_owned(),
         Progress::Recorded(recording) => {
             playback.advance(time.delta_secs_f64().min(0.5), recording);
-            let verdict = recording.outcome.as_ref().map_or("computing", |outcome| outcome.verdict.name());
+            let state = recording.live.as_ref().map_or("computing", |live| live.channels[0].name());
+            let verdict = recording.outcome.as_ref().map_or(state, |outcome| outcome.verdict.name());
             let moment =
                 if playback.is_playing { "playing".to_owned() } else { format!("paused at {:.2} s", playback.seconds) };
             let unsaved = if workspace.documents.unsaved().next().is_some() { "*" } else { "" };

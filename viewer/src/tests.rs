@@ -7,6 +7,7 @@ use proveout_twin::{Twin, Verdict};
 use crate::panels::measurement;
 use crate::playback::Playback;
 use crate::recording::{Recording, Signal, value_at};
+use crate::responses::{Circle, StepResponse};
 use crate::session::{Action, Session};
 
 fn open(input: impl Into<PathBuf>) -> Session {
@@ -165,4 +166,32 @@ fn dropped_programs_go_to_the_channels_in_the_order_of_their_names() {
     app.update();
     let outcome = recorded(app.world().resource(), |recording| recording.outcome.clone().unwrap());
     assert_eq!(outcome.channels.iter().map(|channel| channel.end_seconds.round()).collect::<Vec<_>>(), [1.0, 2.0]);
+}
+
+#[test]
+fn the_circularity_plot_shows_what_the_loops_give() {
+    let mut request = Request { inputs: vec!["circularity".into()], ..Request::default() };
+    request.settings =
+        [("X.backlash", 0.0), ("Y.coulomb_friction", 0.0)].map(|(datum, value)| (datum.to_owned(), value)).into();
+    let ranges = recorded(&Session::new(request, None), |own| {
+        [6, 9].map(|line| Circle::recorded(own, [0, 1], line).unwrap().range())
+    });
+    // Lags of 1/Kv that differ make an ellipse: the speed times their difference, from narrowest to widest.
+    let out_of_round = 50_000.0 * (0.06 / 1.97 - 0.06 / 2.0);
+    assert!(ranges.iter().all(|(least, most)| (most - least - out_of_round).abs() < 0.5), "{ranges:?}");
+}
+
+#[test]
+fn a_recorded_step_is_the_one_that_the_drive_data_predict() {
+    recorded(&open("step-response"), |recording| {
+        let [seen, predicted] = [
+            StepResponse::recorded(recording, 0, 3).unwrap(),
+            StepResponse::predicted(&recording.job.machine.axes[0], 0.002),
+        ];
+        assert!(seen.0.iter().zip(&predicted.0).all(|(a, b)| (a[1] - b[1]).abs() < 0.1));
+    });
+    let ramp = StepResponse(
+        (0..20).map(|n| [f64::from(n), f64::from(n * 10).min(if n == 11 { 110.0 } else { 100.0 })]).collect(),
+    );
+    assert_eq!(ramp.figures(), "rises in 8 ms, overshoots by 10 %, settles in 12 ms");
 }

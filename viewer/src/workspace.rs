@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use proveout_scenes::Request;
 use proveout_source::{Folder, PendingFile, Source};
+use proveout_twin::Operation;
 
 use crate::editor::{Document, Stamp, stamp_of};
 use crate::recording::Computation;
@@ -16,6 +17,8 @@ pub struct Workspace {
     pub computation: Computation,
     /// Counts the runs, so that what was built for one can be told from the next.
     pub run_number: u64,
+    /// The twin waits for the operator panel.
+    pub is_live: bool,
     pub documents: Documents,
     pub folder: Folder,
     stamps: BTreeMap<PathBuf, Stamp>,
@@ -47,8 +50,8 @@ impl Workspace {
     pub fn open(request: Request) -> Self {
         let folder = Folder::default();
         let stamps = request.inputs.iter().map(|input| (input.clone(), stamp_of(input))).collect();
-        let computation = Computation::start(request.clone(), folder.clone());
-        Self { request, computation, run_number: 0, documents: Documents::default(), folder, stamps }
+        let computation = Computation::start(request.clone(), folder.clone(), false);
+        Self { request, computation, run_number: 0, is_live: false, documents: Documents::default(), folder, stamps }
     }
 
     /// Drops unsaved text.
@@ -61,8 +64,19 @@ impl Workspace {
         let drafts = self.documents.unsaved().map(|document| (document.name.clone(), document.file.text()));
         self.folder = Folder::with_drafts(Arc::new(drafts.collect()));
         self.documents.0.values_mut().for_each(|document| document.differs_from_run = false);
-        self.computation = Computation::start(self.request.clone(), self.folder.clone());
+        self.computation = Computation::start(self.request.clone(), self.folder.clone(), self.is_live);
         self.run_number += 1;
+    }
+
+    pub fn tune(&mut self, axis: usize, data: Vec<(&'static str, f64)>) {
+        let name =
+            self.computation.progress().recording().map(|recording| recording.job.machine.axes[axis].name.clone());
+        for (field, value) in &data {
+            let datum = format!("{}.{field}", name.as_deref().unwrap_or_default());
+            self.request.settings.retain(|(earlier, _)| *earlier != datum);
+            self.request.settings.push((datum, *value));
+        }
+        if self.is_live { self.computation.send(Operation::Tune { axis, data }) } else { self.run_again() }
     }
 
     pub fn save(&mut self) -> Result<(), String> {

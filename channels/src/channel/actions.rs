@@ -1,11 +1,13 @@
 //! Running a channel's synchronized actions.
 
 use glam::DVec3;
-use proveout_dialects::{Deed, Frequency, Life, Signal, Stop, SynchronizedAction, input_key, unset_input_message};
+use proveout_dialects::{
+    Alarm, Deed, Frequency, Life, Signal, Stop, SynchronizedAction, input_key, unset_input_message,
+};
 use proveout_source::{At, Finding, Kind, Place};
 
 use super::Channel;
-use super::servo_commands::value_of;
+use super::servo_commands::{start_errand, value_of};
 use crate::Feedback;
 use crate::coordination::Shared;
 
@@ -130,8 +132,24 @@ impl Channel {
                     let value = value.value(&|signal| self.signal(signal, shared, feedback))?;
                     shared.values.insert(*key, value);
                 }
-                Deed::MachineFunction(function) => shared.setpoints.m_functions.push((*function, at.clone())),
+                Deed::MachineFunction(function) => shared.put_out(*function, at.clone()),
                 Deed::HoldNextBlock => self.actions.hold_next_block = true,
+                Deed::DropDistanceToGo => self.drops_rest = true,
+                Deed::Position { servo, .. } if shared.servos[*servo].errand.is_some() => {}
+                &Deed::Position { servo, ref target, is_incremental, pace } => {
+                    let start = if is_incremental { shared.programmed_position(servo) } else { 0.0 };
+                    let target = start + target.value(&|signal| self.signal(signal, shared, feedback))?;
+                    if shared.take(servo, self.setup.channel) {
+                        start_errand(servo, target, pace, shared)
+                            .map_err(|(kind, message)| Stop::Alarm(Alarm::new(kind, message)))?;
+                    }
+                }
+                Deed::SetMarks(marks) => shared.set_marks(self.setup.channel, marks, true),
+                Deed::ClearMarks(marks) => shared.set_marks(self.setup.channel, marks, false),
+                Deed::Raise { alarm, stops: true } => return Err(Stop::Alarm(alarm.clone())),
+                Deed::Raise { alarm, .. } => {
+                    shared.findings.push(alarm.clone().into_remark(shared.seconds(), at.clone()))
+                }
             }
         }
         Ok(())
@@ -139,7 +157,7 @@ impl Channel {
 
     fn signal(&self, signal: Signal, shared: &Shared, feedback: &Feedback) -> f64 {
         match signal {
-            Signal::Asked(query) => value_of(query, shared, feedback),
+            Signal::Asked(query) => value_of(query, self.setup.channel, shared, feedback),
             Signal::DistanceToGo => self.actions.distance_to_go,
             Signal::PathSpeed => self.actions.path_speed * 60.0,
             Signal::BlockSeconds => {

@@ -26,16 +26,13 @@ pub(super) fn needs_no_stop(command: &Command, machine: &Machine) -> bool {
     }
 }
 
-fn bits(marks: &[u8]) -> u128 {
-    marks.iter().fold(0, |bits, mark| bits | 1 << mark)
-}
-
 impl Channel {
     /// `None` if the cycle is not used up yet.
     pub(super) fn begin_next(&mut self, shared: &mut Shared) -> Option<Activity> {
         let Item { content, place } =
             if self.in_passing.is_empty() { self.inbox.as_mut()?.take() } else { self.in_passing.remove(0) };
         shared.peers[self.setup.channel].place = Some(place.clone());
+        self.may_begin_block = false;
         self.actions.note_command(&place);
         let at = At { channel: self.setup.channel, place };
         let takes_a_cycle = match content {
@@ -57,7 +54,7 @@ impl Channel {
         match content {
             // The others wait already; the control lets them go at the end of this cycle.
             Content::Command(Command::WaitMark { mark, .. }) => {
-                shared.peers[self.setup.channel].marks |= bits(&[mark]);
+                shared.set_marks(self.setup.channel, &[mark], true);
                 self.wait = Some(Wait::Mark { mark, channels: Vec::new() });
             }
             Content::Command(command) => self.carry_out(command, At { channel: self.setup.channel, place }, shared),
@@ -70,7 +67,9 @@ impl Channel {
         match command {
             Command::Move(motion) if has_length(&motion) => self.begin_travel(*motion, at, shared),
             Command::Move(_) | Command::Halt | Command::Workpiece(_) => {}
-            Command::Dwell(Dwell::Seconds(seconds)) => self.task = pause(seconds, cycle, Activity::Dwell),
+            Command::Dwell(Dwell::Seconds(seconds)) => {
+                self.task = Task::Dwell { ticks: (seconds / cycle).round() as u64 }
+            }
             Command::Dwell(Dwell::Revolutions { spindle, count }) => {
                 self.task = Task::CountTurns { spindle, left: count }
             }
@@ -102,15 +101,15 @@ impl Channel {
             Command::Show(state) => self.status.modal = Arc::from(state),
             Command::Message(text) => self.status.message = text,
             Command::WaitMark { mark, channels, .. } => {
-                shared.peers[index].marks |= bits(&[mark]);
+                shared.set_marks(index, &[mark], true);
                 (self.task, self.wait) = (Task::Wait, Some(Wait::Mark { mark, channels }));
             }
             Command::WaitForEnd(channels) => (self.task, self.wait) = (Task::Wait, Some(Wait::End(channels))),
             Command::WaitForValue { key, value, wanted } => {
                 (self.task, self.wait) = (Task::Wait, Some(Wait::Value { key, value, wanted }))
             }
-            Command::SetMarks(marks) => shared.peers[index].marks |= bits(&marks),
-            Command::ClearMarks(marks) => shared.peers[index].marks &= !bits(&marks),
+            Command::SetMarks(marks) => shared.set_marks(index, &marks, true),
+            Command::ClearMarks(marks) => shared.set_marks(index, &marks, false),
             Command::SelectProgram { channel, program } => select(channel, program, at, shared),
             Command::StartChannels(channels) => {
                 shared.starts.extend(channels.into_iter().map(|channel| (channel, at.clone())))
@@ -124,6 +123,7 @@ impl Channel {
                 );
                 shared.alarm(Kind::Program, message, [at])
             }
+            Command::Measure(measurement) => self.arm(measurement, shared),
             Command::Synchronize(action) => self.actions.define(*action, at, shared),
             Command::CancelAction(id) => self.actions.cancel(id),
             Command::Endless => self.endless = Some(at.place),
@@ -133,25 +133,20 @@ impl Channel {
     }
 
     pub(super) fn put_out(&mut self, function: usize, at: At, shared: &mut Shared) {
-        let seconds = shared.machine.m_functions[function].time;
-        shared.setpoints.m_functions.push((function, at));
-        if seconds > 0.0 {
-            self.task = pause(seconds, shared.machine.ipo_cycle, Activity::Machine);
+        shared.put_out(function, at);
+        if shared.is_requested[function] {
+            self.task = Task::Acknowledgement(function);
         }
     }
 
     /// Like a reset, the end of a program stops the channel's spindles.
     pub(super) fn end(&mut self, shared: &mut Shared) {
-        self.memory = self.inbox.take().and_then(|inbox| inbox.close());
+        self.memory = self.inbox.take().and_then(|inbox| inbox.close()).or(self.memory.take());
         shared.peers[self.setup.channel].running = false;
         self.actions.end_program();
         let own = shared.setpoints.spindles.iter_mut().filter(|spindle| spindle.owner == self.setup.channel);
-        own.for_each(|spindle| spindle.reset());
+        own.filter(|_| !self.is_manual).for_each(|spindle| spindle.reset());
     }
-}
-
-fn pause(seconds: f64, cycle: f64, activity: Activity) -> Task {
-    Task::Pause { ticks: (seconds / cycle).round() as u64, activity }
 }
 
 /// Whether the spindle of the chuck that an M function opens has been told to stop, and still turns.

@@ -2,6 +2,7 @@
 
 mod actions;
 mod commands;
+mod measuring;
 mod servo_commands;
 mod travel;
 
@@ -9,8 +10,9 @@ use std::sync::Arc;
 
 use actions::Actions;
 use glam::DVec3;
-use proveout_dialects::{Condition, GeometryAxes, Memory, ModalState, Program, Query, Setup};
+use proveout_dialects::{Condition, GeometryAxes, Measurement, Memory, ModalState, Program, Query, Setup};
 use proveout_source::{At, Place};
+pub(crate) use servo_commands::start_errand;
 use travel::Travel;
 
 use crate::coordination::{Shared, Wait};
@@ -80,10 +82,18 @@ pub(crate) struct Channel {
     pub endless: Option<Place>,
     /// In the last cycle, its feed or its next block was held.
     pub is_held: bool,
+    /// In single-block mode, the operator has asked for the next one.
+    pub may_begin_block: bool,
+    /// Its program was typed in, and leaves the spindles turning.
+    pub is_manual: bool,
+    /// Until the probe trips.
+    measurement: Option<Measurement>,
+    /// The path brakes, and goes no further.
+    drops_rest: bool,
     actions: Actions,
     setup: Setup,
     geometry: GeometryAxes,
-    /// Away with the interpreter while a program runs.
+    /// As the last program that ran to its end has left it.
     memory: Option<Memory>,
     inbox: Option<Inbox>,
     task: Task,
@@ -95,10 +105,11 @@ pub(crate) struct Channel {
 enum Task {
     Ready,
     Travel(Box<Travel>),
-    Pause {
+    Dwell {
         ticks: u64,
-        activity: Activity,
     },
+    /// Of an M function.
+    Acknowledgement(usize),
     CountTurns {
         spindle: usize,
         left: f64,
@@ -135,6 +146,10 @@ impl Channel {
             wait: None,
             endless: None,
             is_held: false,
+            may_begin_block: false,
+            is_manual: false,
+            measurement: None,
+            drops_rest: false,
             actions: Actions::default(),
             geometry: setup.machine.geometry_axes(setup.channel),
             memory: None,
@@ -151,7 +166,7 @@ impl Channel {
         (shared.peers[index].running, shared.peers[index].place) = (true, Some(program.start()));
         let doubles = shared.machine.doubled_servos(index).into_iter().map(|[_, double]| double);
         if self.geometry.into_iter().flatten().chain(doubles).all(|servo| shared.take(servo, index)) {
-            let mut memory = self.memory.take().unwrap_or_else(|| Memory::at_power_on(&shared.machine));
+            let mut memory = self.memory.get_or_insert_with(|| Memory::at_power_on(&shared.machine)).clone();
             memory.positions =
                 (0..shared.machine.servo_count()).map(|servo| shared.programmed_position(servo)).collect();
             self.inbox = Some(Inbox::open(program, self.setup.clone(), memory));
@@ -176,6 +191,26 @@ impl Channel {
         }
     }
 
+    pub fn path_stands(&self) -> bool {
+        !matches!(&self.task, Task::Travel(travel) if !travel.stands())
+    }
+
+    /// Ends its program where it is. What the interpreter has written is lost, as it is ahead by chance.
+    pub fn abort(&mut self, shared: &mut Shared) {
+        let (was_running, index) = (self.inbox.take().is_some(), self.setup.channel);
+        self.is_manual = false;
+        self.end(shared);
+        self.arm(None, shared);
+        (self.task, self.wait, self.endless, self.is_held) = (Task::Ready, None, None, false);
+        (self.status.activity, self.status.target, shared.peers[index].marks) = (None, None, 0);
+        self.in_passing.clear();
+        if let Some(memory) = self.memory.as_mut().filter(|_| was_running) {
+            let station = shared.machine.turret_of(index).map_or(0, |turret| shared.setpoints.turrets[turret].station);
+            let shown = self.status.modal.tool.filter(|(number, _)| *number == station);
+            memory.take_back(shown.or((station > 0).then_some((station, 1))), &self.setup);
+        }
+    }
+
     pub fn end_wait(&mut self) {
         self.wait = None;
         if matches!(self.task, Task::Wait) {
@@ -190,7 +225,9 @@ impl Channel {
             Task::Ready => return self.begin_next(shared),
             Task::Wait => (Activity::Waiting, Task::Wait),
             Task::Travel(mut travel) => (self.travel(&mut travel, shared, feedback)?, Task::Travel(travel)),
-            Task::Pause { ticks, activity } => (activity, Task::Pause { ticks: ticks.checked_sub(1)?, activity }),
+            Task::Dwell { ticks } => (Activity::Dwell, Task::Dwell { ticks: ticks.checked_sub(1)? }),
+            Task::Acknowledgement(function) if !shared.is_requested[function] => return None,
+            Task::Acknowledgement(function) => (Activity::Machine, Task::Acknowledgement(function)),
             Task::CountTurns { left, .. } if left <= 0.0 => return None,
             Task::CountTurns { spindle, left } => {
                 let turns = feedback.spindle_rpm[spindle].abs() / 60.0 * shared.machine.ipo_cycle;
@@ -242,11 +279,15 @@ impl Channel {
     }
 
     fn is_held_before_next_block(&mut self, shared: &Shared) -> bool {
-        self.is_held = (self.actions.hold_next_block || shared.operator.holds_feed) && {
+        self.is_held = (self.actions.hold_next_block || shared.operator.holds_feed || self.awaits_start(shared)) && {
             let next = self.in_passing.first().or_else(|| self.inbox.as_mut()?.peek(0));
             next.map(|item| &item.place) != shared.peers[self.setup.channel].place.as_ref()
         };
         self.is_held
+    }
+
+    fn awaits_start(&self, shared: &Shared) -> bool {
+        shared.operator.single_block && !self.may_begin_block
     }
 
     /// Its own, and that of a second tool system.

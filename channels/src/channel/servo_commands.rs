@@ -129,7 +129,7 @@ impl Channel {
         if matches!(query, Query::TakeAxis(servo) if !has_arrived(servo, shared, feedback)) {
             return false;
         }
-        self.inbox.iter().for_each(|inbox| inbox.answer(value_of(query, shared, feedback)));
+        self.inbox.iter().for_each(|inbox| inbox.answer(value_of(query, self.setup.channel, shared, feedback)));
         true
     }
 
@@ -207,7 +207,7 @@ fn has_arrived(servo: usize, shared: &Shared, feedback: &Feedback) -> bool {
     }
 }
 
-fn start_errand(servo: usize, target: f64, pace: Pace, shared: &mut Shared) -> Result<(), (Kind, String)> {
+pub(crate) fn start_errand(servo: usize, target: f64, pace: Pace, shared: &mut Shared) -> Result<(), (Kind, String)> {
     let (Pace { speed, rapid_share, acceleration_share }, most) = (pace, shared.machine.dynamics(servo).speed);
     let top_speed = speed.unwrap_or(most * rapid_share).min(most);
     *shared.setpoints.rapid_mut(servo) = speed.is_none();
@@ -219,12 +219,13 @@ fn start_errand(servo: usize, target: f64, pace: Pace, shared: &mut Shared) -> R
     shared.check_free_of_stop(servo).map_err(|message| (Kind::Program, message))?;
     beyond_limit(&shared.machine.axes[servo], target + shared.servos[servo].trailed)
         .map_or(Ok(()), |message| Err((Kind::Limit, message)))?;
-    shared.servos[servo].errand = Some(Errand { target, top_speed, acceleration_share, speed: 0.0 });
+    let speed = shared.servos[servo].errand.map_or(0.0, |errand| errand.speed);
+    shared.servos[servo].errand = Some(Errand { target, top_speed, acceleration_share, speed });
     shared.setpoints.axes[servo].lock = Lock::None;
     Ok(())
 }
 
-pub(super) fn value_of(query: Query, shared: &Shared, feedback: &Feedback) -> f64 {
+pub(super) fn value_of(query: Query, channel: usize, shared: &Shared, feedback: &Feedback) -> f64 {
     let following = |servo: usize| shared.setpoints.spindles[shared.machine.spindle_of(servo)?].following.as_ref();
     match query {
         Query::TakeAxis(servo) => shared.programmed_position(servo),
@@ -249,6 +250,9 @@ pub(super) fn value_of(query: Query, shared: &Shared, feedback: &Feedback) -> f6
             Turn::Positive(shared.setpoints.position(servo) - ratio * shared.setpoints.spindles[leader].angle).from(0.0)
         }),
         Query::SynchronismError(servo) => following(servo).map_or(0.0, |following| following.error),
+        Query::Load(servo) => feedback.loads[servo],
+        Query::Measured(servo) => shared.servos[servo].measured,
+        Query::Tripped(probe) => (shared.peers[channel].tripped == Some(probe)).into(),
         Query::Seconds => shared.seconds(),
         Query::Shared(key) => shared.values.get(&key).copied().unwrap_or(f64::NAN),
         Query::FixedStop(servo) => match shared.setpoints.axes.get(servo) {

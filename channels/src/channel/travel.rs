@@ -25,8 +25,15 @@ pub(super) struct Travel {
     thread: Option<ThreadLock>,
 }
 
+impl Travel {
+    pub fn stands(&self) -> bool {
+        self.path.stands()
+    }
+}
+
 impl Channel {
     pub(super) fn begin_travel(&mut self, motion: Move, at: At, shared: &mut Shared) {
+        self.drops_rest = false;
         if let Some(message) = overtravel(&motion, &shared.machine, self.geometry) {
             return shared.alarm(Kind::Limit, message, [at]);
         }
@@ -57,10 +64,13 @@ impl Channel {
     pub(super) fn travel(&mut self, travel: &mut Travel, shared: &mut Shared, feedback: &Feedback) -> Option<Activity> {
         let (current, cycle) = (travel.path.current(), shared.machine.ipo_cycle);
         let activity = if current.is_rapid() { Activity::Rapid } else { Activity::Cutting };
-        if current.servos().any(|axis| shared.meets_stop(axis, feedback)) {
+        self.watch_probe(travel.path.has_started(), shared, feedback);
+        if shared.halted {
+            return Some(activity);
+        } else if current.servos().any(|axis| shared.meets_stop(axis, feedback)) {
             // The rest of the block is dropped.
             return None;
-        } else if travel.path.has_arrived() {
+        } else if travel.path.has_arrived() || self.drops_rest && travel.path.stands() {
             if !self.is_in_position(current, shared, feedback) {
                 return Some(activity);
             }
@@ -82,14 +92,15 @@ impl Channel {
             _ => f64::INFINITY,
         };
         self.show_path_to_actions(&travel.path, shared, feedback);
-        let operator = if shared.operator.holds_feed { 0.0 } else { shared.operator.feed_share };
+        let operator = if shared.operator.holds_feed || self.drops_rest { 0.0 } else { shared.operator.feed_share };
         travel.path.feed_share = operator * self.actions.feed_share.unwrap_or(1.0);
+        travel.path.holds_next_block = self.awaits_start(shared);
         let (mut passed, mut left) = (Vec::new(), Vec::new());
         travel.path.advance(cycle, locked_speed, feedback, (&mut passed, &mut left));
         let (segment, distance) = (travel.path.current(), travel.path.distance());
         let place = &mut shared.peers[self.setup.channel].place;
         if place.as_ref() != Some(&segment.place) {
-            *place = Some(segment.place.clone());
+            (*place, self.may_begin_block) = (Some(segment.place.clone()), false);
         }
         left.iter().for_each(|left| self.move_servos(left, left.length, shared));
         self.move_servos(segment, distance, shared);
@@ -103,7 +114,8 @@ impl Channel {
         let is_stuck = counts_turns
             && !travel.path.has_arrived()
             && self.waits_for_spindle(segment.motion.spindle, shared, feedback);
-        self.is_held = travel.path.feed_share == 0.0 && travel.path.stands() && !travel.path.has_arrived();
+        let is_stopped = travel.path.feed_share == 0.0 || travel.path.holds_next_block;
+        self.is_held = is_stopped && travel.path.stands() && !travel.path.has_arrived() && !self.drops_rest;
         Some(if is_stuck || self.is_held { Activity::Waiting } else { activity })
     }
 

@@ -229,9 +229,11 @@ impl Pen<'_, '_> {
             self.machining.set_feed_kind(FeedKind::PerRevolution);
             self.machining.set_feed(pitch.abs())?;
         }
+        let ignored_override = std::mem::replace(&mut self.machining.settings.ignores_override, true);
         self.drill(&Heights { retract: heights.bottom, ..*heights }, dwell)?;
         self.rotate(back.unwrap_or(opposite))?;
         self.line_level(heights.start())?;
+        self.machining.settings.ignores_override = ignored_override;
         self.rapid_level(heights.retract)
     }
 }

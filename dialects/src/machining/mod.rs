@@ -9,6 +9,7 @@ mod feeds;
 mod frames;
 mod improvising;
 mod lines;
+mod measuring;
 mod motion;
 mod names;
 mod servos;
@@ -67,6 +68,8 @@ pub(crate) struct Machining {
     /// With the axis along which it is measured.
     thread_lead: Option<(usize, f64)>,
     pub thread_start_angle: f64,
+    /// An action may drop the rest of the next block that moves.
+    pub may_stop_short: bool,
     pub tooling: Tooling,
     pub frames: frames::Frames,
     pub settings: Settings,
@@ -87,6 +90,7 @@ pub(crate) struct Settings {
     pub rounding: Option<Rounding>,
     pub jerk_limited: bool,
     pub feed_forward: bool,
+    pub ignores_override: bool,
     /// Otherwise each axis goes its own way in a rapid.
     pub rapids_are_straight: bool,
     /// 1 with the tool on the left of the contour, -1 on the right.
@@ -124,6 +128,7 @@ impl Machining {
             coupled: BTreeMap::new(),
             thread_lead: None,
             thread_start_angle: 0.0,
+            may_stop_short: false,
             tooling,
             frames: frames::Frames::new(setup, memory.frames.clone()),
             settings: Settings {
@@ -134,6 +139,7 @@ impl Machining {
                 rounding: None,
                 jerk_limited: false,
                 feed_forward: false,
+                ignores_override: false,
                 rapids_are_straight: true,
                 side: None,
                 mitres: false,

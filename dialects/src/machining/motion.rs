@@ -191,6 +191,7 @@ impl Machining {
             transition: targets.transition.unwrap_or(self.settings.transition),
             jerk_limited: self.settings.jerk_limited,
             feed_forward: self.settings.feed_forward,
+            ignores_override: self.settings.ignores_override && feed != Feed::Rapid,
             is_incidental: targets.is_incidental,
             is_piece: false,
             throttle: self.feeds.throttle.clone(),
@@ -205,10 +206,14 @@ impl Machining {
         }?;
         // A move that looks for a stop ends wherever that is.
         if self.fixed_stops.values().any(|(is_on, _)| *is_on) {
-            self.is_stale = [true; 3];
-            targets.other_axes.iter().for_each(|&(servo, _)| self.forget(servo));
+            self.forget_end(targets);
         }
         Ok(())
+    }
+
+    pub(super) fn forget_end(&mut self, targets: &Targets) {
+        self.is_stale = [true; 3];
+        targets.other_axes.iter().for_each(|&(servo, _)| self.forget(servo));
     }
 
     /// The same from exactly where the tip is, and with the axes that are meant to stand standing.

@@ -83,6 +83,16 @@ impl Machining {
         outlet.emit(Command::Position { servo, target, pace: self.pace(servo, self.feeds.axis_speed(servo)), tip })
     }
 
+    /// What a synchronized action needs to position it: its zero and its pace.
+    pub fn lend_to_action(&mut self, servo: usize, feed: Option<f64>, outlet: &Outlet) -> Result<(f64, Pace), Stop> {
+        if self.geometry_index(servo).is_some() || outlet.machine().is_endless(servo) {
+            return Err(Stop::unsupported("positioning X, Y, Z or an endless axis in a synchronized action"));
+        }
+        self.forget(servo);
+        let zero = self.frames.whole().others.get(&servo).copied().unwrap_or(0.0);
+        Ok((zero, self.pace(servo, feed.map(|feed| feed / 60.0).or(self.feeds.axis_speed(servo)))))
+    }
+
     pub(super) fn pace(&self, servo: usize, speed: Option<f64>) -> Pace {
         let throttle = self.feeds.throttle.as_deref();
         let acceleration_share = throttle.and_then(|throttle| throttle.acceleration_shares.get(&servo).copied());

@@ -66,6 +66,12 @@ impl Tooling {
         Self { prepared: None, length_shift: DVec3::ZERO, radius_shift: 0.0, ..self.clone() }
     }
 
+    /// The interpreter was ahead of the machine, which has this tool at work.
+    pub(crate) fn take_back(&mut self, active: Option<(u32, u32)>, setup: &Setup) {
+        let edge = active.and_then(|(number, edge)| self.edge_data(number, edge, setup).ok());
+        (self.active, self.edge) = (active, edge.unwrap_or_default());
+    }
+
     pub fn active(&self) -> Option<(u32, u32)> {
         self.active
     }
@@ -120,6 +126,7 @@ fn edge_of(tool: &Tool, edge: u32) -> Option<EdgeData> {
         Cutter::Drill { .. } => (200.0, None),
         Cutter::Tap { .. } => (240.0, None),
         Cutter::BallMill { .. } => (110.0, None),
+        Cutter::Probe { .. } => (710.0, None),
         Cutter::FaceMill { .. } => (140.0, None),
         Cutter::EndMill { .. } | Cutter::ChamferMill { .. } => (120.0, None),
     };

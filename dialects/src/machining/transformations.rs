@@ -123,15 +123,15 @@ impl Machining {
         Err(Stop::program(format!("{name} is part of the active transformation, so it can't {what}")))
     }
 
-    /// The program's coordinates of the tip where it really is, once the commands so far have run.
-    pub fn real_tip(&self, outlet: &mut Outlet) -> Result<DVec3, Stop> {
+    /// The program's coordinates of the tip with each servo where `query` says, once the commands so far have run.
+    pub fn real_tip(&self, query: fn(usize) -> Query, outlet: &mut Outlet) -> Result<DVec3, Stop> {
         let mut tip = self.position;
         for (index, axis) in self.geometry_axes.into_iter().enumerate() {
-            tip[index] = axis
-                .map_or(Ok(tip[index]), |axis| Ok(outlet.ask(Query::Position(axis))? - self.tooling.length()[index]))?;
+            tip[index] =
+                axis.map_or(Ok(tip[index]), |axis| Ok(outlet.ask(query(axis))? - self.tooling.length()[index]))?;
         }
         if let Some(Active { transformation, servo, .. }) = self.transformation {
-            tip = transformation.to_program(tip.with_y(outlet.ask(Query::Position(servo))?.to_radians()));
+            tip = transformation.to_program(tip.with_y(outlet.ask(query(servo))?.to_radians()));
         }
         Ok(self.frames.to_program().transform_point3(tip))
     }

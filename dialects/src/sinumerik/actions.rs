@@ -1,7 +1,5 @@
 //! Synchronized actions: `[ID=n] [WHEN condition] DO deeds`.
 
-use proveout_machines::Action;
-
 use super::Interpreter;
 use super::parser::parse;
 use super::scanner::Scanner;
@@ -55,7 +53,15 @@ impl Interpreter<'_> {
         };
         let mut inputs = Vec::new();
         let condition = self.formula(&written.condition, &mut inputs)?;
-        let deeds = written.deeds.iter().map(|word| self.deed(word, &mut inputs)).collect::<Result<_, _>>()?;
+        let is_feed = |word: &&Word| matches!(word, Word::Named { name, .. } if name == "FA");
+        let deeds =
+            written.deeds.iter().filter(|word| !is_feed(word)).map(|word| self.deed(word, written, &mut inputs));
+        let deeds: Vec<Deed> = deeds.collect::<Result<_, _>>()?;
+        if written.deeds.iter().any(|word| is_feed(&word))
+            && !deeds.iter().any(|deed| matches!(deed, Deed::Position { .. }))
+        {
+            return Err(Stop::unsupported("FA without POS in a synchronized action"));
+        }
         self.state.scratch.has_actions = true;
         let action = SynchronizedAction { life, frequency: written.frequency, condition, deeds, inputs };
         self.outlet.emit(Command::Synchronize(Box::new(action)))
@@ -73,10 +79,14 @@ impl Interpreter<'_> {
         id.ok_or_else(|| Stop::program(format!("a synchronized action's ID runs from 1 to {HIGHEST_ID}")))
     }
 
-    fn deed(&mut self, word: &Word, inputs: &mut Vec<u32>) -> Result<Deed, Stop> {
+    fn deed(&mut self, word: &Word, action: &WrittenAction, inputs: &mut Vec<u32>) -> Result<Deed, Stop> {
         let refusal = |what: &str| Stop::unsupported(format!("{what} in a synchronized action"));
         match word {
+            Word::Named { name, indices, value } if let Some(index) = self.live_parameter(name, indices, true)? => {
+                Ok(Deed::Share { key: self.live_key("$R", index as u32), value: self.formula(value, inputs)? })
+            }
             Word::Named { name, indices, value } => match (name.as_str(), &indices[..]) {
+                ("POS", [axis]) => self.positioning(axis, value, action, inputs),
                 ("$AC_OVR", []) => Ok(Deed::Override(self.formula(value, inputs)?)),
                 ("$A_OUT" | "$AC_MARKER" | "$AC_PARAM", [index]) => {
                     let (index, value) = (self.fixed_index(index)?, self.formula(value, inputs)?);
@@ -90,15 +100,94 @@ impl Interpreter<'_> {
                 let extension = extension.as_ref().map_or(Ok(0), |own| self.fixed_index(own))?;
                 let numbers = (extension, self.fixed_index(value)?);
                 let functions = &self.outlet.machine().m_functions;
-                let index =
-                    functions.iter().position(|own| own.numbers() == Some(numbers) && own.action == Action::Signal);
+                let index = functions.iter().position(|own| own.numbers() == Some(numbers));
                 index.map(Deed::MachineFunction).ok_or_else(|| refusal(&format!("M{}", numbers.1)))
             }
-            Word::Call { name, .. } if name == "RDISABLE" => Ok(Deed::HoldNextBlock),
-            Word::Call { name, .. } => Err(refusal(name)),
+            Word::Call { name, arguments } => match (name.as_str(), &arguments[..]) {
+                ("RDISABLE", []) => Ok(Deed::HoldNextBlock),
+                ("DELDTG", []) if action.id.is_some() => {
+                    Err(Stop::program("DELDTG can't stand in an action with an ID"))
+                }
+                ("DELDTG", []) => {
+                    self.state.machining.may_stop_short = true;
+                    Ok(Deed::DropDistanceToGo)
+                }
+                ("SETM", [_, ..]) => self.marks(arguments).map(Deed::SetMarks),
+                ("CLEARM", [_, ..]) => self.marks(arguments).map(Deed::ClearMarks),
+                ("SETAL", [Some(number), text @ ..]) if text.len() <= 1 => {
+                    self.alarm_of(number, text).map(|(alarm, stops)| Deed::Raise { alarm, stops })
+                }
+                _ => Err(refusal(name)),
+            },
             Word::Letter { letter, .. } => Err(refusal(&letter.to_string())),
             _ => Err(refusal("this statement")),
         }
+    }
+
+    /// Its feed is that of an FA in the same action, or else the program's.
+    fn positioning(
+        &mut self,
+        axis: &Expr,
+        target: &Expr,
+        action: &WrittenAction,
+        inputs: &mut Vec<u32>,
+    ) -> Result<Deed, Stop> {
+        let (servo, mut feed) = (self.servo(axis)?, None);
+        let (modes, is_rotary) = (&self.state.modes, self.outlet.machine().is_rotary(servo));
+        let (unit, feed_unit) = if is_rotary { (1.0, 1.0) } else { (modes.length_unit(), modes.technology_unit()) };
+        for word in &action.deeds {
+            if let Word::Named { name, indices, value } = word
+                && let ("FA", [axis]) = (name.as_str(), &indices[..])
+                && self.servo(axis)? == servo
+            {
+                let speed = Some(self.number(value)? * feed_unit).filter(|&speed| speed > 0.0);
+                feed = Some(speed.ok_or_else(|| Stop::program("FA must be above 0"))?);
+            }
+        }
+        let (target, is_incremental) = match target {
+            Expr::Function(manner, inner) if let ("IC" | "AC", [inner]) = (manner.as_str(), &inner[..]) => {
+                (inner, manner == "IC")
+            }
+            _ => (target, false),
+        };
+        let (zero, pace) = self.state.machining.lend_to_action(servo, feed, &self.outlet)?;
+        let (written, zero) = (self.formula(target, inputs)?, if is_incremental { 0.0 } else { zero });
+        let target = Formula::new(move |signals| Ok(zero + written.value(signals)? * unit));
+        Ok(Deed::Position { servo, target, is_incremental, pace })
+    }
+
+    /// The number of `$R5` or `$R[5]`. From here on the program and its actions share that parameter.
+    fn live_parameter(&mut self, name: &str, indices: &[Expr], is_written: bool) -> Result<Option<usize>, Stop> {
+        let number = match (name.strip_prefix("$R"), indices) {
+            (Some(""), [index]) => self.fixed_index(index)?,
+            (Some(digits), []) if let Ok(number) = digits.parse() => number,
+            _ => return Ok(None),
+        };
+        let (index, live) =
+            (self.parameter_index(&Expr::Number(number.into()))?, &mut self.state.scratch.live_parameters);
+        let was_written = live.get(&index).copied();
+        live.insert(index, is_written || was_written == Some(true));
+        if was_written.is_none() {
+            self.show_parameter_to_actions(index)?;
+        }
+        Ok(Some(index))
+    }
+
+    pub(super) fn show_parameter_to_actions(&mut self, index: usize) -> Result<(), Stop> {
+        if !self.state.scratch.live_parameters.contains_key(&index) {
+            return Ok(());
+        }
+        let value = self.state.parameters.get(index).copied().unwrap_or(0.0);
+        self.outlet.emit(Command::Share { key: self.live_key("$R", index as u32), value })
+    }
+
+    pub(super) fn parameter_value(&mut self, index: usize) -> Result<f64, Stop> {
+        let own = self.state.parameters.get(index).copied().unwrap_or(0.0);
+        if self.state.scratch.live_parameters.get(&index) != Some(&true) {
+            return Ok(own);
+        }
+        let live = self.outlet.ask(Query::Shared(self.live_key("$R", index as u32)))?;
+        Ok(if live.is_nan() { own } else { live })
     }
 
     fn fixed_index(&mut self, index: &Expr) -> Result<u32, Stop> {
@@ -145,6 +234,11 @@ impl Interpreter<'_> {
         let per_mm = self.state.modes.technology_unit().recip();
         let refusal = || Stop::unsupported(format!("{name} in a synchronized action"));
         let (signal, scale) = match (name, indices) {
+            _ if let Some(index) = self.live_parameter(name, indices, false)? => {
+                (Signal::Asked(Query::Shared(self.live_key("$R", index as u32))), 1.0)
+            }
+            ("$AA_LOAD", [axis]) => (Signal::Asked(Query::Load(self.servo(axis)?)), 1.0),
+            ("$AC_MEA", [index]) => (Signal::Asked(Query::Tripped(self.fixed_index(index)?.min(255) as u8)), 1.0),
             ("$AA_IW", [axis]) => {
                 let AxisName::Geometry(index) = self.axis(axis)? else { return Err(refusal()) };
                 (Signal::Tip(index), self.state.modes.units_per_radius(index, false) * per_mm)

@@ -14,7 +14,7 @@ impl Interpreter<'_> {
             Expr::Text(text) => Ok(Value::Text(text.clone())),
             Expr::Parameter(index) => {
                 let index = self.parameter_index(index)?;
-                Ok(Value::Number(self.state.parameters.get(index).copied().unwrap_or(0.0)))
+                self.parameter_value(index).map(Value::Number)
             }
             Expr::Name(name, indices) => self.read(name, indices),
             Expr::Function(name, arguments) => self.function(name, arguments),

@@ -34,12 +34,14 @@ pub(super) enum Manner {
 }
 
 /// The addresses that take a plain number and no index.
-const PLAIN: [&str; 29] = [
+const PLAIN: [&str; 31] = [
     "ADIS", "ADISPOS", "ANG", "AP", "AR", "CHF", "CHR", "CR", "CTOL", "DISCL", "DISR", "FAD", "FB", "FP", "FRC",
-    "FRCM", "FZ", "OFFN", "OVR", "OVRRAP", "PW", "RND", "RNDM", "RP", "RPL", "SD", "SF", "TOFFR", "TURN",
+    "FRCM", "FZ", "MEAS", "MEAW", "OFFN", "OVR", "OVRRAP", "PW", "RND", "RNDM", "RP", "RPL", "SD", "SF", "TOFFR",
+    "TURN",
 ];
 /// Those of them that describe a move.
-const OF_MOVES: [&str; 13] = ["ANG", "AP", "AR", "CHF", "CHR", "CR", "DISCL", "DISR", "FAD", "FB", "RND", "RP", "TURN"];
+const OF_MOVES: [&str; 15] =
+    ["ANG", "AP", "AR", "CHF", "CHR", "CR", "DISCL", "DISR", "FAD", "FB", "MEAS", "MEAW", "RND", "RP", "TURN"];
 
 /// A block's addresses. Where a spindle is `None`, it is the master.
 #[derive(Default)]
@@ -317,7 +319,7 @@ impl Interpreter<'_> {
         match (name, arguments, meaning_of(name)) {
             (_, [], _) if let Some(function) = GFunction::named(name) => self.gather_g_function(function, block),
             ("CANCEL", [_, ..], _) => self.cancel_actions(arguments),
-            ("RDISABLE", ..) => Err(Stop::syntax("RDISABLE can only stand after DO")),
+            ("RDISABLE" | "DELDTG", ..) => Err(Stop::syntax(format!("{name} can only stand after DO"))),
             ("DIAMCHAN", [], _) => {
                 self.state.modes.diameters.iter_mut().for_each(|own| *own = own.filter(|&word| word == "DIAMOF"));
                 self.state.modes.diameters[0] = None;

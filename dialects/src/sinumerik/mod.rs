@@ -42,7 +42,7 @@ pub(crate) use parser::procedure_name;
 use proveout_source::Kind;
 use scanner::Scanner;
 use syntax::Word;
-pub(crate) use variables::{Variables, shared_key};
+pub(crate) use variables::Variables;
 
 use crate::loop_guard::LoopGuard;
 use crate::machining::Machining;

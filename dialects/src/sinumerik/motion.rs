@@ -9,7 +9,20 @@ use super::groups::{LEAD_HEIGHT, LEAD_SIDE, MOTION, ONCE, SPLINE_ENDS, STOP_ONCE
 use crate::machining::AxisName;
 use crate::machining::{ArcWords, Dimension, LeadSide, LeadWords, Targets, ThreadWords};
 use crate::shaping::{CornerShape, LeadShape, SplineEnd, SplineKind, SplineNode};
-use crate::{Feed, Stop};
+use crate::{Feed, Measurement, Stop};
+
+fn measurement(block: &Addresses) -> Result<Option<Measurement>, Stop> {
+    let (signed, stops) = match (block.value("MEAS"), block.value("MEAW")) {
+        (None, None) => return Ok(None),
+        (Some(_), Some(_)) => return Err(Stop::syntax("MEAS and MEAW exclude each other")),
+        (Some(signed), None) => (signed, true),
+        (None, Some(signed)) => (signed, false),
+    };
+    if signed.abs() != 1.0 && signed.abs() != 2.0 {
+        return Err(Stop::program("MEAS and MEAW take a probe's number, 1 or 2, negative for its release"));
+    }
+    Ok(Some(Measurement { probe: signed.abs() as u8, on_release: signed < 0.0, stops }))
+}
 
 impl Interpreter<'_> {
     /// Whether the block has one.
@@ -24,10 +37,16 @@ impl Interpreter<'_> {
         }
         let (between, angle) = (self.coordinates(block.between, self.state.modes.is_incremental()), block.value("ANG"));
         if targets.is_empty() && arc.is_empty() && between == [None; 3] && angle.is_none() && targets.lead.is_none() {
-            return Ok(false);
+            return measurement(block)?
+                .map_or(Ok(false), |_| Err(Stop::program("MEAS and MEAW need a move in their block")));
         }
-        let leads = block.centre.map(|lead| lead.map(|lead| lead.value * unit));
+        let (leads, measurement) = (block.centre.map(|lead| lead.map(|lead| lead.value * unit)), measurement(block)?);
         let (machining, outlet) = (&mut self.state.machining, &mut self.outlet);
+        let may_end_early = measurement.is_some() || machining.may_stop_short;
+        if may_end_early {
+            machining.begin_early_move(measurement, &mut targets, outlet)?;
+        }
+        machining.settings.ignores_override = once == Some("G63");
         let has_only_turns = arc.centre == [None; 3] && arc.radius.is_none() && arc.opening.is_none();
         let has_only_leads = arc.radius.is_none() && arc.opening.is_none();
         match (motion, angle) {
@@ -61,8 +80,12 @@ impl Interpreter<'_> {
             ("G331" | "G332", _) if has_only_leads => machining.tap(leads, motion == "G332", &targets, outlet),
             ("POLY", _) => Err(Stop::unsupported(motion)),
             _ => Err(Stop::program("I, J, K, CR, AR and TURN describe an arc, and neither G2 nor G3 is active")),
+        }?;
+        machining.settings.ignores_override = false;
+        if may_end_early {
+            machining.end_early_move(&targets, outlet)?;
         }
-        .map(|()| true)
+        Ok(true)
     }
 
     fn targets(&mut self, block: &Addresses) -> Result<Targets, Stop> {

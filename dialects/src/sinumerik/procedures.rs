@@ -9,7 +9,7 @@ use super::parser::head;
 use super::syntax::Expr;
 use super::vocabulary::meaning_of;
 use super::{Flow, Interpreter};
-use crate::{Command, Stop, Workpiece};
+use crate::{Alarm, Command, Stop, Workpiece};
 
 const HIGHEST_MARK: u8 = 99;
 const MOST_STRINGS_RUNNING: usize = 4;
@@ -31,7 +31,8 @@ impl Interpreter<'_> {
             }
             ("EXECSTRING", [Some(text)]) => return self.run_string(text),
             ("SETAL", [Some(number), text @ ..]) if text.len() <= 1 => {
-                return self.set_alarm(number, text).map(|()| Flow::Next);
+                let (alarm, stops) = self.alarm_of(number, text)?;
+                if stops { return Err(Stop::Alarm(alarm)) } else { Command::Remark(alarm) }
             }
             ("RET", []) => return Ok(Flow::Return),
             ("RET", _) => return Err(Stop::unsupported("RET with a target")),
@@ -86,7 +87,8 @@ impl Interpreter<'_> {
         flow
     }
 
-    fn set_alarm(&mut self, number: &Expr, text: Arguments) -> Result<(), Stop> {
+    /// With whether it stops the program.
+    pub(super) fn alarm_of(&mut self, number: &Expr, text: Arguments) -> Result<(Alarm, bool), Stop> {
         let number = self.whole_number(number, "an alarm's number")?;
         let text = text
             .iter()
@@ -97,11 +99,13 @@ impl Interpreter<'_> {
             .map(|text| format!(": {text}"))
             .unwrap_or_default();
         match number / 1000 {
-            62 | 67 => self.outlet.remark(
-                Kind::Assumed,
-                format!("the program shows alarm {number}, which is taken not to stop it{text}"),
-            ),
-            60..=69 => Err(Stop::program(format!("the program raises an alarm{text}")).numbered(number)),
+            62 | 67 => {
+                let message = format!("the program shows alarm {number}, which is taken not to stop it{text}");
+                Ok((Alarm::new(Kind::Assumed, message), false))
+            }
+            60..=69 => {
+                Ok((Alarm::new(Kind::Program, format!("the program raises an alarm{text} (alarm {number})")), true))
+            }
             _ => Err(Stop::program("SETAL takes a number from 60000 to 69999")),
         }
     }
@@ -161,7 +165,7 @@ impl Interpreter<'_> {
         mark.ok_or_else(|| Stop::program(format!("wait marks run from 0 to {HIGHEST_MARK}")))
     }
 
-    fn marks(&mut self, arguments: Arguments) -> Result<Vec<u8>, Stop> {
+    pub(super) fn marks(&mut self, arguments: Arguments) -> Result<Vec<u8>, Stop> {
         arguments.iter().flatten().map(|mark| self.mark(mark)).collect()
     }
 

@@ -12,7 +12,7 @@ use super::value::Value;
 use super::variables::shared_key;
 use crate::machining::AxisName;
 use crate::machining::EdgeData;
-use crate::{Command, Query, Rotation, Stop, Turn, input_key, unset_input_message};
+use crate::{Command, Query, Rotation, Stop, Turn, input_key, output_key, unset_input_message};
 
 /// What programs write only to read it again.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +22,8 @@ pub(super) struct Scratch {
     timers: BTreeMap<u32, (f64, Option<f64>)>,
     /// Synchronized actions may have changed the values since.
     pub has_actions: bool,
+    /// The R parameters that actions use, each with whether they write it.
+    pub live_parameters: BTreeMap<usize, bool>,
 }
 
 /// What becomes of a number that is written to that variable.
@@ -91,7 +93,7 @@ impl Interpreter<'_> {
             }
             (
                 "$AA_IM" | "$AA_IW" | "$VA_IM" | "$P_EP" | "$P_TOFF" | "$AA_FXS" | "$AA_COUP_ACT" | "$AA_COUP_OFFS"
-                | "$VA_SYNCDIFF" | "$VA_LAG_ERROR",
+                | "$VA_SYNCDIFF" | "$VA_LAG_ERROR" | "$AA_MW" | "$AA_MM" | "$AA_LOAD",
                 _,
             ) => {
                 let [axis] = indices else { return Err(Stop::syntax(format!("{name} needs an axis: {name}[Z]"))) };
@@ -109,7 +111,7 @@ impl Interpreter<'_> {
             }
             (
                 "$P_TOOLL" | "$P_TOFFL" | "$P_AD" | "$P_GG" | "$P_SUBPAR" | "$P_PROG" | "$AC_TIMER" | "$AC_MARKER"
-                | "$AC_PARAM" | "$A_IN" | "$A_OUT",
+                | "$AC_PARAM" | "$A_IN" | "$A_OUT" | "$AC_MEA",
                 [index],
             ) => {
                 let index = self.whole_number(index, "the index")?;
@@ -144,6 +146,8 @@ impl Interpreter<'_> {
             }
             "$AC_TIMER" => Some(self.timer(index)?),
             "$A_IN" => Some(self.input(index)?),
+            "$AC_MEA" if matches!(index, 1 | 2) => Some(self.outlet.ask(Query::Tripped(index as u8))?),
+            "$AC_MEA" => return Err(Stop::program("probes are numbered 1 and 2")),
             _ => Some(self.live_value(name, index)?),
         }
         .map(Value::Number))
@@ -160,8 +164,10 @@ impl Interpreter<'_> {
 
     /// Outputs are the machine's, and the others each channel's own.
     pub(super) fn live_key(&self, name: &str, index: u32) -> u64 {
-        let owner = if name == "$A_OUT" { 0 } else { self.outlet.setup.channel };
-        shared_key(&format!("{name} {owner}"), index as usize)
+        if name == "$A_OUT" {
+            return output_key(index);
+        }
+        shared_key(&format!("{name} {}", self.outlet.setup.channel), index as usize)
     }
 
     fn live_value(&mut self, name: &str, index: u32) -> Result<f64, Stop> {
@@ -180,12 +186,13 @@ impl Interpreter<'_> {
 
     fn of_axis(&mut self, name: &str, axis: &Expr) -> Result<f64, Stop> {
         let unit = self.state.modes.technology_unit();
-        if let (AxisName::Geometry(index), "$AA_IW" | "$P_EP" | "$P_TOFF") = (self.axis(axis)?, name) {
+        if let (AxisName::Geometry(index), "$AA_IW" | "$AA_MW" | "$P_EP" | "$P_TOFF") = (self.axis(axis)?, name) {
             let (machining, outlet) = (&mut self.state.machining, &mut self.outlet);
             let tip = match name {
                 "$P_TOFF" => return Ok(machining.tooling.length_shift()[index] / unit),
                 "$P_EP" => machining.tip(outlet)?,
-                _ => machining.real_tip(outlet)?,
+                "$AA_MW" => machining.real_tip(Query::Measured, outlet)?,
+                _ => machining.real_tip(Query::Position, outlet)?,
             };
             return Ok(tip[index] * self.state.modes.units_per_radius(index, false) / unit);
         }
@@ -199,10 +206,12 @@ impl Interpreter<'_> {
             "$VA_LAG_ERROR" => {
                 return Ok((self.outlet.ask(Query::Position(servo))? - self.outlet.ask(Query::Actual(servo))?) / unit);
             }
+            "$AA_LOAD" => return self.outlet.ask(Query::Load(servo)),
+            "$AA_MM" => self.outlet.ask(Query::Measured(servo))?,
             "$VA_IM" => self.outlet.ask(Query::Actual(servo))?,
             "$AA_IM" => self.outlet.ask(Query::Position(servo))?,
             _ => {
-                self.outlet.ask(Query::Position(servo))?
+                self.outlet.ask(if name == "$AA_MW" { Query::Measured(servo) } else { Query::Position(servo) })?
                     - self.state.machining.frames.whole().others.get(&servo).unwrap_or(&0.0)
             }
         };

@@ -204,7 +204,8 @@ impl Interpreter<'_> {
             &Target::Parameter(index) => {
                 let parameters = &mut self.state.parameters;
                 parameters.resize(parameters.len().max(index + 1), 0.0);
-                return value.number().map(|number| parameters[index] = number);
+                parameters[index] = value.number()?;
+                return self.show_parameter_to_actions(index);
             }
             Target::Variable(name, element, character) => (name, *element, *character),
         };

@@ -91,8 +91,8 @@ struct Block {
     m_functions: Vec<(u32, u32)>,
     /// By @706.
     without_frames: bool,
-    /// By @720: the first parameter for what is measured.
-    measures_into: Option<u32>,
+    /// By @720: the first parameter for what is measured, and the probe.
+    measures_into: Option<(u32, u8)>,
 }
 
 impl FrontEnd for Sinumerik810 {
@@ -280,6 +280,7 @@ impl Interpreter<'_> {
     }
 
     fn select_own(&mut self, block: &Block) -> Result<(), Stop> {
+        self.machining.settings.ignores_override = self.modes.has("G63");
         for function in &block.words.functions {
             let machining = &mut self.machining;
             match function.word {

@@ -8,7 +8,7 @@ use super::{Block, DIMENSIONS, Interpreter};
 use crate::din::sense_of;
 use crate::machining::{ArcWords, AxisName, Dimension, LeadSide, LeadWords, Targets, ThreadWords, within_reach};
 use crate::shaping::LeadShape;
-use crate::{Stop, Transition, Turn};
+use crate::{Measurement, Stop, Transition, Turn};
 
 /// How far a chord may lie from an arc on a cylinder, in mm.
 const CHORD_TOLERANCE: f64 = 0.002;
@@ -107,8 +107,13 @@ impl Interpreter<'_> {
         if matches!(motion, "G10" | "G11" | "G12" | "G13") {
             return self.polar(motion, block);
         }
-        let targets = self.own_targets(block);
+        let mut targets = self.own_targets(block);
         self.set_feed_axes(motion, &targets);
+        let measured = block.measures_into.map(|(first, probe)| (first, probe, targets.clone()));
+        if let Some((_, probe, _)) = measured {
+            let measurement = Measurement { probe, on_release: false, stops: true };
+            self.machining.begin_early_move(Some(measurement), &mut targets, &mut self.outlet)?;
+        }
         match (motion, words.among(&["G48", "G147", "G148", "G247", "G248", "G347", "G348"])) {
             (_, Some(word)) => self.lead(word, block, targets),
             ("G0" | "G1", _) if words.has_any(&["I", "J", "K"]) => {
@@ -118,7 +123,11 @@ impl Interpreter<'_> {
             ("G2" | "G3", _) => self.arcs(if motion == "G3" { 1.0 } else { -1.0 }, block, &targets),
             _ => self.thread(motion, block, targets),
         }?;
-        block.measures_into.into_iter().try_for_each(|first| self.store_measurement(first, block)).map(|()| true)
+        if let Some((first, probe, targets)) = measured {
+            self.machining.end_early_move(&targets, &mut self.outlet)?;
+            self.store_measurement(first, probe, block)?;
+        }
+        Ok(true)
     }
 
     /// A helix's feed is that on its circle, and a cylinder's that on its surface.

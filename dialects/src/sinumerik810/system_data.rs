@@ -76,7 +76,9 @@ impl Interpreter<'_> {
             0x342 => self.machining.programmed_for(self.spindle_at(given[1])?).0,
             0x345 => self.machining.programmed_for(self.machining.master_spindle).0,
             0x360 => match self.axis_at(given[0])? {
-                AxisName::Geometry(index) => self.machining.real_tip(&mut self.outlet)?[index] * self.per_radius(index),
+                AxisName::Geometry(index) => {
+                    self.machining.real_tip(Query::Position, &mut self.outlet)?[index] * self.per_radius(index)
+                }
                 axis @ AxisName::Servo(servo) => {
                     self.machine_position(axis)? - self.machining.frames.whole().others.get(&servo).unwrap_or(&0.0)
                 }
@@ -156,7 +158,12 @@ impl Interpreter<'_> {
                 self.set_r(first + 1, self.per_radius(0))?
             }
             0x714 => self.wait_for_buffer()?,
-            _ => block.measures_into = Some(self.variable(operands[0])?),
+            _ => {
+                block.measures_into = Some((
+                    self.variable(operands[0])?,
+                    counted(self.values(&operands[1..])?[0], 2, "a probe's number")? as u8,
+                ))
+            }
         }
         if (0x432..=0x43A).contains(&code) { self.update_frame() } else { Ok(()) }
     }
@@ -168,14 +175,18 @@ impl Interpreter<'_> {
     }
 
     /// After the move of a block with @720.
-    pub(super) fn store_measurement(&mut self, first: u32, block: &Block) -> Result<(), Stop> {
-        self.assume("the twin has no probe, so @720 is taken to measure the end of its move")?;
+    pub(super) fn store_measurement(&mut self, first: u32, probe: u8, block: &Block) -> Result<(), Stop> {
+        let has_tripped = self.outlet.ask(Query::Tripped(probe))? != 0.0;
+        if !has_tripped {
+            self.assume("the probe has touched nothing, so @720 is taken to measure the end of its move")?;
+        }
+        let query = if has_tripped { Query::Measured } else { Query::Position };
         let moved: Vec<AxisName> = (1..)
             .map_while(|number| self.numbered_axis(number).ok())
             .filter(|axis| block.axes.iter().any(|own| own.0 == *axis))
             .collect();
         (first..).zip(moved).try_for_each(|(number, axis)| {
-            self.machine_position(axis).and_then(|position| self.set_r(number, position))
+            self.outlet.ask(query(self.machining.servo_of(axis)?)).and_then(|position| self.set_r(number, position))
         })
     }
 }

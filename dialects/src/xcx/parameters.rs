@@ -4,13 +4,12 @@ use super::Interpreter;
 use super::parser::Expression;
 use crate::din::Parameters;
 use crate::machining::AxisName;
-use crate::{Command, Stop};
+use crate::signals::BIT_PARAMETERS;
+use crate::{Command, Query, Stop, output_key};
 
 const BITS: u32 = 512;
 /// From here on each channel has its own bits.
 const FIRST_OWN_BIT: u32 = 256;
-/// Bits are kept as parameters that no program can name.
-const BIT_PARAMETERS: u32 = 1_000_000;
 
 impl Parameters for Interpreter<'_> {
     fn r(&mut self, number: u32) -> Result<f64, Stop> {
@@ -91,7 +90,10 @@ impl Interpreter<'_> {
 
     pub(super) fn bit(&mut self, number: u32) -> Result<bool, Stop> {
         let (parameter, is_shared) = Self::bit_parameter(number)?;
-        self.parameter(parameter, is_shared).map(|value| value != 0.0)
+        let own = self.parameter(parameter, false)?;
+        // The PLC may have changed it, also on a machine with one channel.
+        let shared = if is_shared { self.outlet.ask(Query::Shared(parameter.into()))? } else { own };
+        Ok(if shared.is_nan() { own } else { shared } != 0.0)
     }
 
     /// SE sets it and RS resets it. WA waits until it is set, and WN until it is not.
@@ -99,6 +101,9 @@ impl Interpreter<'_> {
         let number = self.whole_number(number, "a bit variable's number")?;
         let ((parameter, is_shared), value) = (Self::bit_parameter(number)?, f64::from(matches!(address, "SE" | "WA")));
         if matches!(address, "SE" | "RS") {
+            if is_shared {
+                self.outlet.emit(Command::Share { key: output_key(number), value })?;
+            }
             return self.set_parameter(parameter, value, is_shared);
         } else if !is_shared && self.parameter(parameter, false)? == value {
             return Ok(());

@@ -54,6 +54,28 @@ impl Brick {
         self.rows[point.z][point.y] >> point.x & 1 == 1
     }
 
+    /// Of a place in cells from its corner. In a cell that the surface crosses, the nearest crossing's plane decides.
+    pub fn holds_between(&self, place: DVec3) -> bool {
+        let cell = place.as_usizevec3().min(USizeVec3::splat(BRICK - 1));
+        let corner = |bits: usize| cell + (usizevec3(bits, bits >> 1, bits >> 2) & 1);
+        let rows = [0, 2, 4, 6].map(|bits| self.rows[corner(bits).z][corner(bits).y] >> cell.x & 3);
+        if rows == [0; 4] || rows == [3; 4] {
+            return rows[0] == 3;
+        }
+        let edges =
+            (0..8).flat_map(|bits| (0..3).filter(move |axis| bits >> axis & 1 == 0).map(move |axis| (bits, axis)));
+        let crossed = edges.filter(|&(bits, axis)| {
+            corner(bits).max_element() < BRICK && self.holds(corner(bits)) != self.holds(corner(bits | 1 << axis))
+        });
+        let sides = crossed.filter_map(|(bits, axis)| self.crossing(corner(bits), axis)).map(|crossing| {
+            let arm = place.as_vec3() - crossing.position;
+            (arm.length_squared(), arm.dot(crossing.normal) < 0.0)
+        });
+        sides
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or_else(|| self.holds(place.round().as_usizevec3()), |(_, holds)| holds)
+    }
+
     pub fn crossing(&self, start: USizeVec3, axis: usize) -> Option<&Crossing> {
         let found = self.crossings.binary_search_by_key(&edge_number(start, axis), |crossing| crossing.edge);
         found.ok().map(|index| &self.crossings[index])

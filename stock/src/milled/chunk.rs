@@ -30,6 +30,13 @@ impl Lattice {
         Extent { low, high: low + self.side() }
     }
 
+    /// The point's chunk, and its place there in cells.
+    pub fn locate(self, point: DVec3) -> (Key, DVec3) {
+        let (cells, side) = (point / self.spacing - GRID_SHIFT, (CHUNK * BRICK) as f64);
+        let key = (cells / side).floor();
+        (key.as_ivec3().to_array(), cells - key * side)
+    }
+
     /// The chunks that have a point or an edge in the region.
     pub fn keys_in(self, region: Extent) -> impl Iterator<Item = Key> {
         let Extent { low, high } = region.grown(self.spacing);

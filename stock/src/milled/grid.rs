@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, USizeVec3};
 use rayon::prelude::*;
 
-use super::{Chunk, Cut, Key, Lattice, Ring};
+use super::{BRICK, CHUNK, Chunk, Cut, Key, Lattice, Ring};
 use crate::{Base, Extent};
 
 #[derive(Clone)]
@@ -24,6 +24,18 @@ impl Grid {
     pub fn chunk(&self, key: Key, base: &Base) -> Arc<Chunk> {
         let sample = || Chunk::sampled(&self.lattice.air(base, key), self.lattice, key);
         self.chunks.get(&key).cloned().unwrap_or_else(sample)
+    }
+
+    /// `None` where no chunk is stored.
+    pub fn holds(&self, point: DVec3) -> Option<bool> {
+        let (key, cells) = self.lattice.locate(point);
+        let place = (cells / BRICK as f64).as_usizevec3().min(USizeVec3::splat(CHUNK - 1));
+        let (chunk, index) = (self.chunks.get(&key)?, Chunk::index(place));
+        Some(
+            chunk
+                .uniformly(index)
+                .unwrap_or_else(|| chunk.brick(index).holds_between(cells - (place * BRICK).as_dvec3())),
+        )
     }
 
     /// Whether the cuts have taken anything. Each chunk meets them in their order, so threads change nothing.

@@ -3,6 +3,7 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_rapier3d::geometry::Collider;
+use bevy_rapier3d::parry::query::PointQuery;
 use glam::{DAffine3, DVec3};
 use proveout_machines::{Cutter, Role, Tool};
 use proveout_source::{Finding, Kind};
@@ -10,6 +11,7 @@ use proveout_stock::Extent;
 
 use super::convex::{Gap, TOUCHING};
 use super::measure::{Hull, Turned, hull_gap, needs_true_shapes, turned_gap};
+use super::mesh::mesh_gap;
 use super::solid::{Form, Solid};
 use super::{RealJaws, Solids};
 use crate::cutting::Material;
@@ -33,7 +35,7 @@ pub(super) struct Bodies<'w, 's> {
     entities: Res<'w, Solids>,
     solids: Query<'w, 's, (&'static Solid, &'static Collider, &'static Name, Option<&'static RealJaws>)>,
     parts: Query<'w, 's, &'static mut Part>,
-    job: Res<'w, Running>,
+    pub job: Res<'w, Running>,
     pub poses: Res<'w, Poses>,
     pub nc: Res<'w, Nc>,
 }
@@ -81,7 +83,16 @@ impl Bodies<'_, '_> {
             let (profile, pose) = self.turned(pair[side], link_poses[side])?;
             Some((grooved.as_ref().unwrap_or(profile), pose))
         };
+        let mesh = |side: usize| self.solid(pair[side]).form.mesh();
+        let from_hull_to = |side: usize, own: Hull| match (turned(side), mesh(side)) {
+            (Some(profile), _) => turned_gap(profile, own, None, of_interest),
+            (_, Some(mesh)) => mesh_gap(mesh, hull(side).pose, of_interest, &|other| hull_gap(own, other, of_interest)),
+            _ => hull_gap(own, hull(side), of_interest),
+        };
         let between_envelopes = match [0, 1].map(turned) {
+            _ if let Some((side, mesh)) = (0..2).find_map(|side| Some((side, mesh(side)?))) => {
+                mesh_gap(mesh, hull(side).pose, of_interest, &|own| from_hull_to(1 - side, own))
+            }
             [Some(first), second] if stock != Some(1) || second.is_none() => {
                 turned_gap(first, hull(1), second, of_interest)
             }
@@ -92,11 +103,13 @@ impl Bodies<'_, '_> {
             return Some(between_envelopes);
         }
         let closer_look = (0..2).find_map(|side| {
-            if !matches!(self.solid(pair[1 - side]).form, Form::Convex) {
-                return None;
-            }
             let (own, other) = ((pair[side], link_poses[side]), (pair[1 - side], link_poses[1 - side]));
-            self.gap_to_jaws(own, other, of_interest).or_else(|| self.gap_to_milled(own, other, of_interest))
+            match self.solid(other.0).form {
+                Form::Convex | Form::Mesh(_) => {
+                    self.gap_to_jaws(own, other, of_interest).or_else(|| self.gap_to_milled(own, other, of_interest))
+                }
+                Form::Revolved { .. } | Form::Stock => None,
+            }
         });
         Some(closer_look.filter(|gap| gap.distance > between_envelopes.distance).unwrap_or(between_envelopes))
     }
@@ -127,7 +140,14 @@ impl Bodies<'_, '_> {
         let (solid, _, _, real) = self.get(jaws);
         let real = real.filter(|_| self.poses.turning(solid.link) == Turning::Oriented)?;
         let gaps = real.iter().map(|(solid, collider)| {
-            hull_gap(hull_of(solid, collider, link_pose), self.hull(other.0, other.1), of_interest)
+            let (to_jaw, whole) = (
+                |own: Hull| hull_gap(hull_of(solid, collider, link_pose), own, of_interest),
+                self.hull(other.0, other.1),
+            );
+            self.solid(other.0)
+                .form
+                .mesh()
+                .map_or_else(|| to_jaw(whole), |mesh| mesh_gap(mesh, whole.pose, of_interest, &to_jaw))
         });
         gaps.reduce(|a, b| Gap { at_least: a.at_least.min(b.at_least), ..if b.distance < a.distance { b } else { a } })
     }
@@ -153,9 +173,9 @@ impl Bodies<'_, '_> {
         let to_part = pose.inverse() * other.1 * solid.pose;
         let (to_solid, own_box) = (to_part.inverse(), collider.raw.compute_local_aabb());
         let around = Extent { low: own_box.mins.as_dvec3(), high: own_box.maxs.as_dvec3() }.placed(to_part);
-        let distance = |point: DVec3| {
-            f64::from(collider.raw.distance_to_local_point(to_solid.transform_point3(point).as_vec3(), true))
-        };
+        let shape: &dyn PointQuery = solid.form.mesh().map_or(&*collider.raw, |mesh| mesh);
+        let distance =
+            |point: DVec3| f64::from(shape.distance_to_local_point(to_solid.transform_point3(point).as_vec3(), true));
         let measure = |material: &mut Material| {
             let nearest =
                 material.held.as_mut().filter(|piece| piece.is_milled())?.nearest(around, reach, graze, distance);
@@ -211,7 +231,7 @@ impl Bodies<'_, '_> {
 
     fn turned(&self, number: usize, link_pose: DAffine3) -> Option<Turned<'_>> {
         match &self.solid(number).form {
-            Form::Convex => None,
+            Form::Convex | Form::Mesh(_) => None,
             Form::Revolved { profile, pose } => Some((profile, link_pose * *pose)),
             Form::Stock => {
                 let part = self.parts.get(self.entities[number]).ok()?;

@@ -4,6 +4,7 @@ mod approaches;
 mod bodies;
 mod convex;
 mod measure;
+mod mesh;
 mod pairing;
 mod revolved;
 mod solid;
@@ -24,6 +25,7 @@ use solid::{Form, Solid};
 use watch::{Change, Event, Watch};
 
 use crate::drives::FixedStops;
+use crate::logic::Logic;
 use crate::nc::Log;
 use crate::part::Part;
 use crate::poses::{Poses, Turning};
@@ -157,10 +159,12 @@ impl Collisions {
         let (poses, turrets) = (&bodies.poses, &bodies.nc.setpoints().turrets);
         let stations = turrets.iter().map(|turret| turret.working_station());
         if self.turning != poses.turning || !stations.clone().eq(self.stations.iter().copied()) {
-            let servos = poses.turning.len() - turrets.len();
+            let servos = poses.turning.len() - poses.commanders.len();
             let has_changed = |joint: usize| match joint.checked_sub(servos) {
                 Some(turret) => {
-                    bodies.is_changer(turret) && self.stations.get(turret) != Some(&turrets[turret].working_station())
+                    turret < turrets.len()
+                        && bodies.is_changer(turret)
+                        && self.stations.get(turret) != Some(&turrets[turret].working_station())
                 }
                 None => self.turning.get(joint) != Some(&poses.turning[joint]),
             };
@@ -182,7 +186,7 @@ impl Collisions {
 fn collide(
     mut bodies: Bodies,
     mut collisions: ResMut<Collisions>,
-    (mut stops, mut handover, mut log): (ResMut<FixedStops>, ResMut<Handover>, ResMut<Log>),
+    (mut stops, mut handover, mut logic, mut log): (ResMut<FixedStops>, ResMut<Handover>, ResMut<Logic>, ResMut<Log>),
 ) {
     collisions.notice_changes(&bodies);
     let (Collisions { watches, steps, .. }, mut events) = (&mut *collisions, Vec::new());
@@ -190,10 +194,11 @@ fn collide(
         let found = watch.advance(steps, |pair, fraction| bodies.gap(pair.solids, fraction, pair.clearance));
         events.extend(found.into_iter().map(|event| (index, event)));
     }
+    let machine = &bodies.job.machine;
     events.sort_by(|a, b| a.1.fraction.total_cmp(&b.1.fraction));
     for (index, Event { solids, change, fraction }) in events {
         // Nothing happens after the instant that stops the machine.
-        if log.stops_the_run {
+        if log.stops_the_run && !log.is_live {
             break;
         }
         let (units, links, approaches) = (
@@ -220,6 +225,18 @@ fn collide(
                     );
                     handover.is_due = true;
                 }
+                None
+            }
+            Change::Closer(_)
+                if index == 1
+                    && let Some(actuator) =
+                        links.into_iter().find_map(|link| pairing::supporting_actuator(link, machine))
+                    && logic.actuators[actuator].is_on
+                    && !logic.actuators[actuator].has_arrived =>
+            {
+                let joint = machine.actuator_joint(actuator);
+                let way = bodies.poses.before[joint].lerp(bodies.poses.now[joint], fraction);
+                logic.actuators[actuator].rest_on_part(way, &machine.actuators[actuator]);
                 None
             }
             Change::Closer(gap) => approaches.note(units, bodies.finding(solids, gap)),

@@ -33,6 +33,7 @@ pub(super) fn watch_parts(solids: &[&Solid], parts: &[&Part], assembly: &Assembl
             mount == mount_of(part.carrier.link, assembly, machine) || part.in_jaws.iter().any(is_behind);
         match role {
             _ if is_held_there => None,
+            Role::Structure if supporting_actuator(other.link, machine).is_some() => Some(0.0),
             Role::Structure => (!part.lies_in.iter().any(is_behind)).then_some(machine.clearance),
             // Tools and chucks come close to the stock by design.
             _ => Some(0.0),
@@ -40,10 +41,15 @@ pub(super) fn watch_parts(solids: &[&Solid], parts: &[&Part], assembly: &Assembl
     })
 }
 
+/// The one that moves that link, if that may rest on the part.
+pub(super) fn supporting_actuator(link: Option<usize>, machine: &Machine) -> Option<usize> {
+    link?.checked_sub(machine.actuator_joint(0)).filter(|&actuator| machine.actuators[actuator].supports_part)
+}
+
 /// What turns in a spindle, or sits in a changer's, never meets what carries that.
 fn mount_of(link: Option<usize>, assembly: &Assembly, machine: &Machine) -> Option<usize> {
     let turns_in_place = |joint: usize| match joint.checked_sub(machine.servo_count()) {
-        Some(turret) => machine.turrets[turret].is_changer(),
+        Some(turret) => machine.turrets.get(turret).is_some_and(|turret| turret.is_changer()),
         None => machine.spindle_of(joint).is_some(),
     };
     assembly.chain.joints_under(link).find(|&joint| !turns_in_place(joint))

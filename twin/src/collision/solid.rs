@@ -2,13 +2,14 @@
 
 use bevy::prelude::*;
 use bevy_rapier3d::geometry::Collider;
+use bevy_rapier3d::parry::shape::TriMesh;
 use glam::{DAffine3, DQuat, DVec2, DVec3};
 use proveout_machines::Shape;
-use proveout_stock::Profile;
+use proveout_stock::{Extent, Profile};
 
 const CONE_FACETS: u32 = 32;
 
-/// Its entity also has the `Collider` of its convex hull.
+/// Its entity also has the `Collider` of a convex solid around it.
 #[derive(Component)]
 pub(super) struct Solid {
     /// An index into the assembly's pieces, or one beyond them for stock.
@@ -28,8 +29,16 @@ pub(super) enum Form {
         profile: Profile,
         pose: DAffine3,
     },
+    /// A surface, in the collider's coordinates.
+    Mesh(Box<TriMesh>),
     /// The profile is that of this entity's `Part`.
     Stock,
+}
+
+impl Form {
+    pub fn mesh(&self) -> Option<&TriMesh> {
+        if let Self::Mesh(mesh) = self { Some(mesh) } else { None }
+    }
 }
 
 impl Solid {
@@ -67,6 +76,16 @@ impl Solid {
                     [(spoke * diameters.0 / 2.0).extend(-half), (spoke * diameters.1 / 2.0).extend(half)]
                 });
                 (pose, Collider::convex_hull(&rims.map(|point| point.as_vec3()).collect::<Vec<_>>())?)
+            }
+            Shape::Stl { ref mesh, .. } => {
+                let corners = || mesh.as_flattened().iter().map(|&corner| DVec3::from(corner));
+                let extent = Extent::of(corners());
+                let around = corners().map(|corner| (corner - extent.centre()).as_vec3()).collect();
+                let triangles =
+                    (0..mesh.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner)).collect();
+                form = Form::Mesh(Box::new(TriMesh::new(around, triangles).ok()?));
+                let half = (extent.size() / 2.0).as_vec3();
+                (DAffine3::from_translation(extent.centre()), Collider::cuboid(half.x, half.y, half.z))
             }
             Shape::Hull { ref points } => {
                 let centre = points.iter().map(|&point| DVec3::from(point)).sum::<DVec3>() / points.len() as f64;

@@ -1,4 +1,4 @@
-//! The torque that a chip takes from a turning part, by Kienzle's law.
+//! What a chip takes from a turning part, by Kienzle's law.
 
 use glam::DVec2;
 use proveout_kinematics::polygon::{self, Bounds, Edge};
@@ -7,6 +7,20 @@ use proveout_stock::Profile;
 
 /// The edge is looked at this far ahead, in mm, where nothing has been cut yet.
 const AHEAD: f64 = 0.02;
+
+/// In N and N·m.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Chip {
+    pub force: f64,
+    pub torque: f64,
+}
+
+impl Chip {
+    /// `radius` is in mm.
+    pub fn add(&mut self, force: f64, radius: f64) {
+        (self.force, self.torque) = (self.force + force, self.torque + force * radius / 1000.0);
+    }
+}
 
 /// A cutter in the half-section.
 pub(super) struct Bite {
@@ -18,12 +32,12 @@ pub(super) struct Bite {
 }
 
 impl Bite {
-    /// In N·m. `gone` is what other cutters have swept, and the profile still has.
-    pub fn torque(&self, profile: &Profile, gone: &[Vec<DVec2>], material: WorkMaterial) -> f64 {
+    /// `gone` is what other cutters have swept, and the profile still has.
+    pub fn add_to(&self, chip: &mut Chip, profile: &Profile, gone: &[Vec<DVec2>], material: WorkMaterial) {
         let ahead: Vec<DVec2> = self.outline.iter().map(|&corner| corner + self.heading * AHEAD).collect();
         let bounds = Bounds::of(ahead.iter().copied());
         if profile.bounds().distance(&bounds) > 0.0 {
-            return 0.0;
+            return;
         }
         // These are all that a level ray from the cutter can cross.
         let level: Vec<Edge> =
@@ -36,9 +50,9 @@ impl Bite {
                 && !gone.iter().any(|own| polygon::encloses(polygon::edges(own), point))
         };
         if borders.is_empty() && !is_material(ahead[0]) {
-            return 0.0;
+            return;
         }
-        let (mut newton_millimetres, mut stations) = (0.0, Vec::new());
+        let mut stations = Vec::new();
         for (from, to) in polygon::edges(&ahead) {
             let thickness = self.feed * self.heading.perp_dot((to - from).normalize_or_zero());
             if thickness <= 0.0 {
@@ -51,11 +65,10 @@ impl Bite {
                 let middle = from.lerp(to, span[0].midpoint(span[1]));
                 if is_material(middle) {
                     let width = from.distance(to) * (span[1] - span[0]);
-                    newton_millimetres += material.cutting_force(width, thickness) * middle.y;
+                    chip.add(material.cutting_force(width, thickness), middle.y);
                 }
             }
         }
-        newton_millimetres / 1000.0
     }
 }
 

@@ -5,9 +5,11 @@ use proveout_machines::{Cutter, Tool};
 use proveout_scenes::WorkMaterial;
 use proveout_stock::{Profile, Stance, ToolMark};
 
+use super::chip::Chip;
 use super::lane::Lane;
 use super::material::Material;
 use super::milling::{Milling, mill_of};
+use super::probing::Probing;
 use super::rules::{Conditions, Fault, fault};
 use super::tapping::Tapping;
 use super::threading::Threading;
@@ -27,6 +29,7 @@ enum Work {
     Milling(Box<Milling>),
     Threading(Threading),
     Tapping(Box<Tapping>),
+    Probing(Box<Probing>),
 }
 
 /// Where a fault happened: in the part's coordinates, or in its section with the radius negative beyond the axis.
@@ -47,6 +50,7 @@ impl Work {
             Self::Milling(milling) => milling.flush(material),
             Self::Threading(threading) => threading.flush(material),
             Self::Tapping(tapping) => tapping.flush(material),
+            Self::Probing(_) => {}
         }
     }
 }
@@ -94,14 +98,21 @@ impl Engagements {
         pieces.into_iter().max_by(|a, b| a.volume().total_cmp(&b.volume()))
     }
 
-    /// What a turret's tool takes from the turning part, in N·m. Each side of a drill is one of its lips.
-    pub(super) fn torque(
-        &self,
+    /// What a turret's tool takes. In the section, each side of a drill is one of its lips.
+    pub(super) fn chip(
+        &mut self,
         turret: usize,
-        passes_per_cycle: f64,
-        profile: &Profile,
-        material: WorkMaterial,
-    ) -> f64 {
+        tool: &Tool,
+        turns_per_cycle: f64,
+        material: &mut Material,
+        kind: WorkMaterial,
+    ) -> Chip {
+        if let Some((_, Work::Milling(milling))) = &mut self.0[turret] {
+            return milling.chip(turns_per_cycle, tool.cutting_edges().into(), material, kind);
+        }
+        let (mut chip, passes_per_cycle) =
+            (Chip::default(), turns_per_cycle * if tool.cutter.round().is_some() { 2.0 } else { 1.0 });
+        let Some(profile) = material.profile() else { return chip };
         let lanes_of = |turret: usize| match &self.0[turret] {
             Some((_, Work::Turning(lanes))) => &lanes[..],
             _ => &[],
@@ -109,7 +120,14 @@ impl Engagements {
         let others = (0..self.0.len()).filter(|&other| other != turret).flat_map(lanes_of);
         let gone: Vec<Vec<DVec2>> = others.filter_map(Lane::swept).collect();
         let bites = lanes_of(turret).iter().filter_map(|lane| lane.bite(passes_per_cycle));
-        bites.map(|bite| bite.torque(profile, &gone, material)).sum()
+        bites.for_each(|bite| bite.add_to(&mut chip, profile, &gone, kind));
+        chip
+    }
+
+    /// Whether a turret's probe is deflected, and at what share of the last cycle that has changed.
+    pub(super) fn probe(&self, turret: usize) -> Option<(bool, Option<f64>)> {
+        let Some((_, Work::Probing(probing))) = &self.0[turret] else { return None };
+        Some((probing.is_deflected(), probing.changed_at))
     }
 
     pub(super) fn put_away(&mut self, turret: usize, material: &mut Material) {
@@ -148,6 +166,14 @@ impl Engagements {
             Work::Tapping(tapping) => tapping
                 .move_to(stance, (fault(tool, 1.0, conditions), conditions.turns(tool)), conditions, material)
                 .map(in_part),
+            Work::Probing(probing) => {
+                if !probing.step_to((stance, position)) {
+                    return None;
+                }
+                self.catch_up_milling(material);
+                let Some((_, Work::Probing(probing))) = &mut self.0[turret] else { return None };
+                probing.feel(conditions, material.held.as_mut()?).map(in_part)
+            }
             Work::Milling(milling) => {
                 if !milling.move_to(stance, fault(tool, 1.0, conditions), material) {
                     return None;
@@ -163,6 +189,8 @@ impl Engagements {
     fn suits(&self, turret: usize, tool: &Tool, position: DVec2, conditions: &Conditions, material: &Material) -> bool {
         match self.0[turret].as_ref().filter(|(station, _)| *station == tool.number).map(|(_, work)| work) {
             None => false,
+            Some(Work::Probing(probing)) => probing.is_deflected() || conditions.probes(tool),
+            Some(_) if conditions.probes(tool) => false,
             Some(Work::Tapping(_)) => true,
             Some(Work::Milling(_)) => mills(tool, conditions, material),
             Some(Work::Turning(_)) => !mills(tool, conditions, material) && !threads(tool, conditions),
@@ -220,11 +248,19 @@ fn threads(tool: &Tool, conditions: &Conditions) -> bool {
 
 /// `None` for a turning tool at a block, which it can only collide with.
 fn begin(tool: &Tool, mark: ToolMark, stance: Stance, conditions: &Conditions, material: &Material) -> Option<Work> {
-    Some(match (&tool.cutter, tool.cutter.round().map(|round| mill_of(round, mark)), tool.cutter.core_diameter()) {
-        (&Cutter::Tap { pitch, .. }, Some(teeth), Some(core)) => {
-            Work::Tapping(Box::new(Tapping::new(teeth, core, if tool.reversed { -pitch } else { pitch }, stance)))
+    Some(match (&tool.cutter, tool.cutter.round(), tool.cutter.core_diameter()) {
+        _ if conditions.probes(tool) => {
+            Work::Probing(Box::new(Probing::new(tool, (stance, dvec2(stance.tip.z, conditions.radius)))))
         }
-        (_, Some(mill), _) if mills(tool, conditions, material) => Work::Milling(Box::new(Milling::new(mill, stance))),
+        (&Cutter::Tap { pitch, .. }, Some(teeth), Some(core)) => Work::Tapping(Box::new(Tapping::new(
+            mill_of(teeth, mark),
+            core,
+            if tool.reversed { -pitch } else { pitch },
+            stance,
+        ))),
+        (_, Some(round), _) if mills(tool, conditions, material) => {
+            Work::Milling(Box::new(Milling::new(round, mark, stance)))
+        }
         _ if material.profile().is_none() => return None,
         (cutter, ..) if threads(tool, conditions) => {
             Work::Threading(Threading::new(cutter.section(), mark, stance.tip, conditions.part_angle))

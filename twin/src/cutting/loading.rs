@@ -1,4 +1,4 @@
-//! What the chips ask of the spindles, and when that is too much.
+//! What the chips ask of the drives, and when that is too much.
 
 use bevy::prelude::*;
 use proveout_machines::Machine;
@@ -13,8 +13,10 @@ pub(super) const CYCLES_PER_MEASUREMENT: u64 = 10;
 const SAME_WITHIN: f64 = 1e-3;
 /// A spindle that a cut has braked to this share of its setpoint has stalled.
 const STALLED_BELOW: f64 = 0.5;
+/// Of the cutting force, what acts against the feed.
+const FEED_FORCE_SHARE: f64 = 0.4;
 
-/// By spindle.
+/// By servo.
 #[derive(Resource, Deref, DerefMut)]
 pub(crate) struct ChipLoads(Vec<ChipLoad>);
 
@@ -31,7 +33,7 @@ pub(crate) struct ChipLoad {
 
 impl ChipLoads {
     pub(super) fn new(machine: &Machine) -> Self {
-        Self(vec![ChipLoad::default(); machine.spindles.len()])
+        Self(vec![ChipLoad::default(); machine.servo_count()])
     }
 
     /// Spindles that hold one part slow down together, so each takes a share by its inertia.
@@ -39,20 +41,53 @@ impl ChipLoads {
         let inertia = |spindle: usize| machine.spindles[spindle].drive.inertia;
         let together: f64 = spindles.iter().copied().map(inertia).sum();
         for &spindle in spindles {
-            self[spindle].measured += torque * inertia(spindle) / together;
-            self[spindle].channels.extend(channels);
+            let load = &mut self[machine.spindle_servo(spindle)];
+            load.measured += torque * inertia(spindle) / together;
+            load.channels.extend(channels);
+        }
+    }
+
+    /// Each linear axis comes with the share of the feed's direction that lies along it.
+    pub(super) fn add_feed_force(
+        &mut self,
+        cutting_force: f64,
+        axes: impl Iterator<Item = (usize, f64)>,
+        channels: &[usize],
+        machine: &Machine,
+    ) {
+        for (axis, share) in axes {
+            let metres_per_radian = machine.axes[axis].pitch / 1000.0 / std::f64::consts::TAU;
+            self[axis].measured += FEED_FORCE_SHARE * cutting_force * share * metres_per_radian;
+            self[axis].channels.extend(channels);
         }
     }
 }
 
-pub(super) fn load_spindles(
+pub(super) fn load_drives(
     (job, nc, encoders): (Res<Running>, Res<Nc>, Res<Encoders>),
     (mut loads, mut log): (ResMut<ChipLoads>, ResMut<Log>),
 ) {
     if !nc.ticks().is_multiple_of(CYCLES_PER_MEASUREMENT) {
         return;
     }
-    for (index, (load, spindle)) in loads.iter_mut().zip(&job.machine.spindles).enumerate() {
+    let mut report = |kind: Kind, message: String, channels: Vec<usize>| {
+        let message = format!("{message}, if the blank is {} (--material)", job.material.name());
+        log.add(Finding::new(kind, nc.seconds(), message, nc.blocks_of(channels)));
+    };
+    let (of_axes, of_spindles) = loads.split_at_mut(job.machine.axes.len());
+    for (load, axis) in of_axes.iter_mut().zip(&job.machine.axes) {
+        let (measured, rated) = (std::mem::take(&mut load.measured), axis.drive.rated_torque);
+        load.torque = if job.has_guessed_machine_or_blank() { measured.min(rated) } else { measured };
+        if measured > rated {
+            report(
+                Kind::Overload,
+                format!("the feed takes more than {} is rated for", axis.name),
+                load.channels.clone(),
+            );
+        }
+        load.channels.clear();
+    }
+    for (index, (load, spindle)) in of_spindles.iter_mut().zip(&job.machine.spindles).enumerate() {
         let (measured, channels) = (std::mem::take(&mut load.measured), std::mem::take(&mut load.channels));
         let (rpm, wanted_rpm) = (encoders.spindle_rpm[index].abs(), nc.setpoints().spindles[index].rpm.abs());
         // A chip takes a turn to grow to its full thickness.
@@ -73,11 +108,6 @@ pub(super) fn load_spindles(
         } else {
             continue;
         };
-        log.add(Finding::new(
-            kind,
-            nc.seconds(),
-            format!("{message}, if the blank is {} (--material)", job.material.name()),
-            nc.blocks_of(channels),
-        ));
+        report(kind, message, channels);
     }
 }

@@ -2,13 +2,19 @@
 
 use glam::DVec3;
 use proveout_machines::Round;
+use proveout_scenes::WorkMaterial;
 use proveout_stock::{Cut, Mill, Stance, Sweep, ToolMark, Trail};
 
+use super::chip::Chip;
 use super::material::Material;
+use super::mill_chip::Flute;
 use super::rules::{Fault, GRAZE};
 
 /// How far a feeler looks into a piece's box, in mm.
 const SIGHT: f64 = 1.5;
+/// Cosines between two headings.
+const TURNED_BACK_BELOW: f64 = -0.2;
+const SAME_HEADING_ABOVE: f64 = 0.99;
 
 pub(super) fn mill_of(round: Round, mark: ToolMark) -> Mill {
     let Round { diameter, flute: length, point_length, tip_diameter, corner_radius, .. } = round;
@@ -60,16 +66,39 @@ pub(super) struct Milling {
     watch: Option<(Fault, Feeler)>,
     fault: Option<Fault>,
     stance: Stance,
+    last_step: DVec3,
+    flute: Flute,
+    /// Those in which chips were measured since the trail began.
+    headings: Vec<DVec3>,
 }
 
 impl Milling {
-    pub fn new(mill: Mill, stance: Stance) -> Self {
-        Self { mill, trail: Trail::at(ends(stance, mill)), watch: None, fault: None, stance }
+    pub fn new(round: Round, mark: ToolMark, stance: Stance) -> Self {
+        let (mill, flute) = (mill_of(round, mark), Flute::new(round));
+        let trail = Trail::at(ends(stance, mill));
+        Self { mill, trail, watch: None, fault: None, stance, last_step: DVec3::ZERO, flute, headings: Vec::new() }
+    }
+
+    pub fn chip(&mut self, turns_per_cycle: f64, teeth: f64, material: &mut Material, kind: WorkMaterial) -> Chip {
+        let Some(heading) = self.last_step.try_normalize().filter(|_| self.fault.is_none()) else {
+            return Chip::default();
+        };
+        // Only after turning back can it meet what it has cut and not yet taken away.
+        if self.headings.iter().any(|earlier| earlier.dot(heading) < TURNED_BACK_BELOW) {
+            self.flush(material);
+        }
+        if self.headings.last().is_none_or(|last| last.dot(heading) < SAME_HEADING_ABOVE) {
+            self.headings.push(heading);
+        }
+        material.settle();
+        let feed = self.last_step / (turns_per_cycle * teeth);
+        material.held.as_ref().map(|piece| self.flute.chip(self.stance, feed, teeth, piece, kind)).unwrap_or_default()
     }
 
     /// Whether `offence` has to look at the stock.
     pub fn move_to(&mut self, stance: Stance, fault: Option<Fault>, material: &mut Material) -> bool {
         let before = std::mem::replace(&mut self.stance, stance);
+        self.last_step = stance.tip - before.tip;
         if std::mem::replace(&mut self.fault, fault) != fault {
             self.flush(material);
             (self.trail, self.watch) =
@@ -96,6 +125,7 @@ impl Milling {
     }
 
     pub fn flush(&mut self, material: &mut Material) {
+        self.headings.clear();
         for way in self.trail.take() {
             let [from, to] = way.map(|ends| {
                 let [tip, top] = [0, 3].map(|first| DVec3::from_slice(&ends[first..]));

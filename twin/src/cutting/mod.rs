@@ -5,7 +5,9 @@ mod engagements;
 mod lane;
 mod loading;
 mod material;
+mod mill_chip;
 mod milling;
+mod probing;
 mod rules;
 mod tapping;
 mod threading;
@@ -17,8 +19,8 @@ pub use engagements::tool_mark;
 use glam::{DAffine3, DVec3};
 pub(crate) use loading::ChipLoads;
 pub(crate) use material::Material;
-use proveout_channels::Lock;
-use proveout_machines::{Role, Tool};
+use proveout_channels::{Lock, ProbeSignal, STANDSTILL_RPM};
+use proveout_machines::{Machine, Role, Tool};
 use proveout_scenes::Job;
 use proveout_source::Finding;
 use proveout_stock::Stance;
@@ -47,7 +49,7 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
         world.entity_mut(entity).insert(Mounted { slide, live_spindle: job.machine.live_spindle(index), stance: None });
     }
     world.insert_resource(ChipLoads::new(&job.machine));
-    cycle.add_systems((cut, loading::load_spindles).chain().in_set(Ipo::Cut));
+    cycle.add_systems((cut, loading::load_drives).chain().in_set(Ipo::Cut));
 }
 
 impl Mounted {
@@ -65,10 +67,11 @@ impl Mounted {
 fn cut(
     mut parts: Query<(&mut Part, &Name)>,
     mut turrets: Query<(&Turret, &mut Mounted)>,
-    (job, nc, encoders, poses): (Res<Running>, Res<Nc>, Res<Encoders>, Res<Poses>),
+    (job, nc, mut encoders, poses): (Res<Running>, Res<Nc>, ResMut<Encoders>, Res<Poses>),
     (mut handover, mut loads, mut log): (ResMut<Handover>, ResMut<ChipLoads>, ResMut<Log>),
 ) {
     let (machine, chain, setpoints) = (&*job.machine, &poses.assembly.chain, nc.setpoints());
+    encoders.probes.fill(ProbeSignal::default());
     for (mut part, part_name) in &mut parts {
         let Part { engagements, material, carrier, is_clamped, second_grip, .. } = &mut *part;
         let (pose, part_spindle) =
@@ -91,9 +94,12 @@ fn cut(
                 .map(|axis| axis.lock)
                 .find(|&lock| lock != Lock::None);
             let live_spindle = mounted.live_spindle.filter(|_| data.drives(tool));
-            let travel = joints()
-                .filter(|&joint| joint < machine.axes.len() && !machine.is_rotary(joint))
-                .map(|axis| (poses.now[axis] - poses.before[axis]).powi(2));
+            let steps = || {
+                joints()
+                    .filter(|&joint| !machine.is_rotary(joint))
+                    .map(|axis| (axis, (poses.now[axis] - poses.before[axis]).abs()))
+            };
+            let travel = steps().map(|(_, step)| step * step).sum::<f64>().sqrt();
             let [part_rpm, tool_rpm] = [part_spindle, live_spindle]
                 .map(|spindle| spindle.map_or(0.0, |spindle| encoders.spindle_rpm[spindle]));
             let [part_angle, tool_angle] = [part_spindle, live_spindle]
@@ -102,10 +108,11 @@ fn cut(
                 is_rapid: joints().any(|servo| setpoints.is_rapid(servo)),
                 is_threading: lock == Some(Lock::Thread),
                 is_rigid: lock.is_some(),
+                is_measuring: setpoints.turrets[turret.index].is_measuring,
                 is_clamped: *is_clamped,
                 is_live: live_spindle.is_some(),
                 part_spins: poses.turning(carrier.link) == Turning::Spinning,
-                speed: travel.sum::<f64>().sqrt() / machine.ipo_cycle * 60.0,
+                speed: travel / machine.ipo_cycle * 60.0,
                 part_rpm,
                 tool_rpm,
                 part_angle,
@@ -114,16 +121,25 @@ fn cut(
             };
             let offence = engagements.machine(turret.index, tool, stance, &conditions, material);
             if nc.ticks().is_multiple_of(loading::CYCLES_PER_MEASUREMENT)
-                && let Some((passes, profile)) = conditions.passes_per_minute(tool).zip(material.profile())
-                && let torque =
-                    engagements.torque(turret.index, passes / 60.0 * machine.ipo_cycle, profile, job.material)
-                && torque > 0.0
+                && let Some(rpm) = Some(conditions.cutting_rpm(tool).abs()).filter(|&rpm| rpm >= STANDSTILL_RPM)
+                && let chip =
+                    engagements.chip(turret.index, tool, rpm / 60.0 * machine.ipo_cycle, material, job.material)
+                && chip.force > 0.0
             {
                 let second = second_grip.as_ref().and_then(|grip| machine.spindle_of(grip.link?));
-                let holders: Vec<usize> = part_spindle.into_iter().chain(second).collect();
+                let holders: Vec<usize> =
+                    part_spindle.into_iter().chain(second).filter(|_| conditions.loads_part(tool)).collect();
                 let channels = poses.channels_between(mounted.slide, carrier.link, false, &nc);
-                loads.add(torque, &holders, &channels, machine);
-                loads.add(torque, live_spindle.as_slice(), &channels, machine);
+                loads.add(chip.torque, &holders, &channels, machine);
+                loads.add(chip.torque, live_spindle.as_slice(), &channels, machine);
+                let shares = steps().filter(|&(_, step)| step > 0.0).map(|(axis, step)| (axis, step / travel));
+                loads.add_feed_force(chip.force, shares, &channels, machine);
+            }
+            if let Some((is_deflected, changed_at)) = engagements.probe(turret.index) {
+                let latched = changed_at.map(|share| positions_at(share, &encoders, &poses, machine));
+                let signal = &mut encoders.probes[turret.index];
+                (signal.is_deflected, signal.latched) =
+                    (signal.is_deflected || is_deflected, latched.or(signal.latched.take()));
             }
             let Some((fault, spot)) = offence else { continue };
             let role = Role::Cutter { turret: turret.index, station: tool.number };
@@ -144,6 +160,13 @@ fn cut(
             handover.is_due = true;
         }
     }
+}
+
+/// What each servo's encoder read at that share of this cycle.
+fn positions_at(share: f64, encoders: &Encoders, poses: &Poses, machine: &Machine) -> Vec<f64> {
+    let since =
+        |servo: usize| (poses.now[servo] - poses.before[servo]) * (1.0 - share) / machine.joint_value(servo, 1.0);
+    (0..machine.servo_count()).map(|servo| encoders.position(servo) - since(servo)).collect()
 }
 
 fn in_machine(spot: Spot, part: DAffine3, outwards: DVec3) -> DVec3 {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use proveout_channels::STANDSTILL_RPM;
-use proveout_machines::{Pointing, Tool};
+use proveout_machines::{Cutter, Pointing, Tool};
 use proveout_source::Kind;
 
 /// A cutter may brush the stock this deeply where it must not cut, in mm.
@@ -26,6 +26,9 @@ pub(super) enum Fault {
     /// A tap in its thread is moved across its axis, or along it out of step with its turning.
     Sideways,
     OffPitch,
+    /// A probe touches while nothing is measured, or is pushed too far.
+    Struck,
+    Overtravel,
 }
 
 pub(super) struct Conditions {
@@ -33,6 +36,7 @@ pub(super) struct Conditions {
     pub is_threading: bool,
     /// The path is locked to a spindle.
     pub is_rigid: bool,
+    pub is_measuring: bool,
     pub is_clamped: bool,
     /// The tool has a spindle of its own.
     pub is_live: bool,
@@ -58,14 +62,24 @@ impl Conditions {
         }
     }
 
-    /// How often an edge passes a spot of the section in a minute, if the tool turns or drills the part on its axis.
-    pub fn passes_per_minute(&self, tool: &Tool) -> Option<f64> {
-        let passes = match (tool.cutter.round(), self.part_sense(tool)) {
-            (None, _) => self.part_rpm,
-            (Some(_), 0.0) => return None,
-            (Some(_), sense) => 2.0 * (self.tool_rpm + sense * self.part_rpm),
-        };
-        Some(passes.abs()).filter(|&passes| passes >= STANDSTILL_RPM)
+    /// Of the edge against the material on the turret's side, positive for M3.
+    pub fn cutting_rpm(&self, tool: &Tool) -> f64 {
+        if tool.cutter.round().is_some() {
+            self.tool_rpm + self.part_sense(tool) * self.part_rpm
+        } else {
+            self.part_rpm
+        }
+    }
+
+    /// Whether the part's spindle bears the torque.
+    pub fn loads_part(&self, tool: &Tool) -> bool {
+        tool.cutter.round().is_none() || self.part_sense(tool) != 0.0
+    }
+
+    /// Any tool stands in for a probe while it measures and nothing turns.
+    pub fn probes(&self, tool: &Tool) -> bool {
+        matches!(tool.cutter, Cutter::Probe { .. })
+            || self.is_measuring && self.cutting_rpm(tool).abs() < STANDSTILL_RPM
     }
 
     /// Of a drill or mill against the part.
@@ -76,14 +90,14 @@ impl Conditions {
 
 /// `side` is 1 for material on the turret's side of the axis, and -1 beyond it.
 pub(super) fn fault(tool: &Tool, side: f64, conditions: &Conditions) -> Option<Fault> {
-    let &Conditions { speed, part_rpm, tool_rpm, radius, .. } = conditions;
+    let (&Conditions { speed, part_rpm, radius, .. }, rpm) = (conditions, conditions.cutting_rpm(tool));
     let (cutting_rpm, speed) = match (tool.cutter.round(), conditions.part_sense(tool)) {
         _ if conditions.is_rapid => return Some(Fault::Rapid),
         _ if !conditions.is_clamped => return Some(Fault::Unclamped),
-        (None, _) => (part_rpm * side, speed),
+        (None, _) => (rpm * side, speed),
         (Some(_), 0.0) if !conditions.is_live => return Some(Fault::OffAxis),
-        (Some(_), 0.0) => (tool_rpm, speed.hypot(TAU * radius * part_rpm)),
-        (Some(_), sense) => (tool_rpm + sense * part_rpm, speed),
+        (Some(_), 0.0) => (rpm, speed.hypot(TAU * radius * part_rpm)),
+        (Some(_), _) => (rpm, speed),
     };
     if cutting_rpm.abs() < STANDSTILL_RPM {
         return Some(Fault::Standing);
@@ -108,6 +122,12 @@ impl Fault {
             }
             Self::Unclamped => (Kind::BadCut, format!("{tool} cuts a part whose chuck is open")),
             Self::Undrilled => (Kind::BadCut, format!("{tool} taps where no hole is drilled wide and deep enough")),
+            Self::Struck => {
+                (Kind::Collision, format!("{tool} touches the stock outside a measuring move, or while it spins"))
+            }
+            Self::Overtravel => {
+                (Kind::Collision, format!("{tool} is pushed further into the stock than a probe gives way"))
+            }
             Self::Sideways => (Kind::BadCut, format!("{tool} is moved sideways in its thread")),
             Self::OffPitch => (Kind::BadCut, format!("{tool} is not fed by its pitch for each turn of {spindle}")),
         }

@@ -1,84 +1,68 @@
-//! A feed axis: a position loop with feed-forward around a speed loop.
+//! A feed axis, and the control's monitoring of it.
 
 use bevy::prelude::*;
 use proveout_channels::AxisSetpoint;
-use proveout_machines::Axis;
-
-use super::speed_loop::SpeedLoop;
-
-/// An axis this close to a setpoint that stands is there, in mm.
-const ARRIVED_WITHIN: f64 = 1e-7;
+use proveout_machines::{Axis, AxisLoop};
 
 #[derive(Component)]
 pub(crate) struct AxisDrive {
     pub index: usize,
-    /// What the encoder reads.
-    pub position: f64,
-    /// Where the slide is, beyond the backlash.
-    pub slide: f64,
-    motor: SpeedLoop,
-    setpoint: f64,
-    /// The setpoint delayed like the speed loop, which is what feed-forward can reach without overshoot.
-    balanced_setpoint: f64,
-    /// Position and speed of the same loop with an ideal motor, for contour monitoring.
-    model: (f64, f64),
-    is_pressing: bool,
+    pub loops: AxisLoop,
+    /// The setpoint, and for how many seconds it has stood.
+    standing: (f64, f64),
+    has_been_in_position: bool,
 }
 
 impl AxisDrive {
-    pub fn new(index: usize, axis: &Axis, cycle: f64) -> Self {
-        let (home, motor) = (axis.home, SpeedLoop::new(&axis.drive, cycle));
+    pub fn new(index: usize, axis: &Axis, position: f64, cycle: f64) -> Self {
         Self {
             index,
-            position: home,
-            slide: home,
-            motor,
-            setpoint: home,
-            balanced_setpoint: home,
-            model: (home, 0.0),
-            is_pressing: false,
+            loops: AxisLoop::new(axis, position, cycle),
+            standing: (position, 0.0),
+            has_been_in_position: true,
         }
     }
 
-    pub fn torque(&self) -> f64 {
-        self.motor.torque
+    pub(super) fn follow(&mut self, target: &AxisSetpoint, axis: &Axis) {
+        let at_stop = target.fixed_stop.map_or(f64::INFINITY, |stop| stop.torque_share * axis.drive.max_torque);
+        self.loops.follow(target.position, target.feed_forward, axis.drive.torque_limit().min(at_stop));
     }
 
-    /// How far it is from where an unloaded drive would be.
-    pub fn contour_deviation(&self) -> f64 {
-        (self.position - self.model.0).abs()
+    /// Without a `brake_torque`, a drive that has failed brakes with its windings shorted, about as it is rated.
+    pub(super) fn stop_quickly(&mut self, has_failed: bool, axis: &Axis) {
+        let (limit, brake) = (axis.drive.torque_limit(), axis.drive.brake_torque.unwrap_or(axis.drive.rated_torque));
+        self.loops.run_open(|motor| if has_failed { motor.coast(brake) } else { motor.advance(0.0, 0.0, limit) });
     }
 
-    /// It stands there against an obstacle, with that torque.
-    pub fn press_at(&mut self, position: f64, torque: f64) {
-        self.motor.stall(torque.copysign(self.motor.torque));
-        (self.position, self.slide, self.setpoint, self.balanced_setpoint) = (position, position, position, position);
-        (self.model, self.is_pressing) = ((position, 0.0), true);
-    }
-
-    pub fn follow(&mut self, target: &AxisSetpoint, axis: &Axis) {
-        if std::mem::take(&mut self.is_pressing) {
-            self.motor.stall(0.0);
+    /// The alarm that the control would raise in this cycle.
+    pub(super) fn monitor(&mut self, setpoint: f64, axis: &Axis, cycle: f64) -> Option<String> {
+        let (name, error, stands) = (&axis.name, (setpoint - self.loops.encoder()).abs(), self.standing.0 == setpoint);
+        self.standing = (setpoint, if stands { self.standing.1 + cycle } else { 0.0 });
+        self.has_been_in_position = stands && (self.has_been_in_position || error <= axis.exact_stop_fine);
+        if self.loops.contour_deviation() > axis.contour_tolerance {
+            Some(format!(
+                "{name} can't follow its setpoint: it is more than {} mm off its expected position, at {:.1} of {} N·m \
+                 (contour monitoring, alarm 25050)",
+                axis.contour_tolerance,
+                self.loops.motor.torque.abs(),
+                axis.drive.torque_limit()
+            ))
+        } else if !stands || error <= axis.exact_stop_fine {
+            None
+        } else if error > axis.standstill_tolerance
+            && (self.has_been_in_position || self.standing.1 > axis.standstill_delay())
+        {
+            let most = axis.standstill_tolerance;
+            Some(format!(
+                "{name} is more than {most} mm off a setpoint that stands (standstill monitoring, alarm 25040)"
+            ))
+        } else if !self.has_been_in_position && self.standing.1 > axis.positioning_time() {
+            let seconds = axis.positioning_time();
+            Some(format!(
+                "{name} is not in position {seconds:.2} s after its setpoint (positioning monitoring, alarm 25080)"
+            ))
+        } else {
+            None
         }
-        let torque_limit = axis.drive.max_torque * target.fixed_stop.map_or(1.0, |stop| stop.torque_share);
-        let travel = target.position - self.setpoint;
-        if travel == 0.0 && (self.position - self.setpoint).abs() < ARRIVED_WITHIN && self.motor.is_settled_at(0.0) {
-            return;
-        }
-        let SpeedLoop { steps_per_cycle, step, lag_share, .. } = self.motor;
-        let (gain, mm_per_radian) = (axis.position_gain(), axis.pitch / std::f64::consts::TAU);
-        let (travel_per_step, radians_per_mm) = (travel / f64::from(steps_per_cycle), mm_per_radian.recip());
-        let speed_ahead = if target.feed_forward { travel_per_step / step } else { 0.0 };
-        for _ in 0..steps_per_cycle {
-            let wanted = if target.feed_forward { self.balanced_setpoint } else { self.setpoint };
-            self.motor.advance((gain * (wanted - self.position) + speed_ahead) * radians_per_mm, torque_limit);
-            self.position += self.motor.speed * (mm_per_radian * step);
-            self.model.1 += (gain * (wanted - self.model.0) + speed_ahead - self.model.1) * lag_share;
-            self.model.0 += self.model.1 * step;
-            self.setpoint += travel_per_step;
-            self.balanced_setpoint += (self.setpoint - self.balanced_setpoint) * lag_share;
-        }
-        self.setpoint = target.position;
-        self.slide = self.slide.clamp(self.position - axis.backlash / 2.0, self.position + axis.backlash / 2.0);
     }
 }

@@ -9,6 +9,8 @@ use super::Reading;
 pub struct Duty {
     pub peak_load: f64,
     pub peak_error: f64,
+    /// The work that its motor has done, in J. Braking gives none back.
+    pub energy: f64,
     load_squares: f64,
     error_squares: f64,
     cycles: u64,
@@ -32,6 +34,7 @@ impl Duty {
         (self.peak_load, self.peak_error) = (self.peak_load.max(load), self.peak_error.max(error));
         self.load_squares += load * load;
         self.error_squares += error * error;
+        self.energy += (reading.torque * reading.motor_speed).max(0.0) * cycle;
         self.cycles += 1;
         self.heat += ((load / 100.0).powi(2) - self.heat) * cycle / drive.thermal_lag;
         self.heat > 1.0 && !std::mem::replace(&mut self.has_overheated, true)

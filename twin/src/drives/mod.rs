@@ -3,13 +3,13 @@
 mod axis;
 mod duty;
 mod fixed_stop;
-mod speed_loop;
 mod spindle;
 
 pub(crate) use axis::AxisDrive;
 use bevy::prelude::*;
 pub use duty::Duty;
 pub(crate) use fixed_stop::FixedStops;
+use proveout_machines::{Drive, SpeedLoop};
 use proveout_scenes::Job;
 use proveout_source::{Finding, Kind};
 pub(crate) use spindle::SpindleDrive;
@@ -17,6 +17,7 @@ pub(crate) use spindle::SpindleDrive;
 use crate::cutting::ChipLoads;
 use crate::nc::{Encoders, Log, Nc};
 use crate::poses::Poses;
+use crate::quick_stop::QuickStop;
 use crate::twin::{Ipo, Running};
 
 /// An axis or a spindle at the end of a cycle, in mm or unwrapped degrees.
@@ -28,6 +29,16 @@ pub struct Reading {
     pub load: f64,
     /// Of a spindle, signed.
     pub rpm: Option<f64>,
+    /// N·m and rad/s at the motor.
+    pub(crate) torque: f64,
+    pub(crate) motor_speed: f64,
+}
+
+impl Reading {
+    fn new(setpoint: f64, actual: f64, motor: &SpeedLoop, drive: &Drive) -> Self {
+        let load = 100.0 * motor.torque.abs() / drive.rated_torque;
+        Self { setpoint, actual, load, rpm: None, torque: motor.torque, motor_speed: motor.speed }
+    }
 }
 
 #[derive(Resource, Deref, DerefMut)]
@@ -39,7 +50,7 @@ pub(crate) struct Duties(Vec<Duty>);
 pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     let machine = &job.machine;
     for (index, axis) in machine.axes.iter().enumerate() {
-        world.spawn((Name::new(axis.name.clone()), AxisDrive::new(index, axis, machine.ipo_cycle)));
+        world.spawn((Name::new(axis.name.clone()), AxisDrive::new(index, axis, axis.home, machine.ipo_cycle)));
     }
     for (index, spindle) in machine.spindles.iter().enumerate() {
         world.spawn((Name::new(spindle.name.clone()), SpindleDrive::new(index, spindle, machine.ipo_cycle)));
@@ -54,38 +65,36 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
 
 fn move_axes(
     mut drives: Query<&mut AxisDrive>,
-    (job, nc): (Res<Running>, Res<Nc>),
+    (job, nc, loads, quick_stop): (Res<Running>, Res<Nc>, Res<ChipLoads>, Res<QuickStop>),
     (mut stops, mut poses): (ResMut<FixedStops>, ResMut<Poses>),
     (mut encoders, mut readings, mut log): (ResMut<Encoders>, ResMut<Readings>, ResMut<Log>),
 ) {
     for mut drive in &mut drives {
-        let (axis, setpoint) = (&job.machine.axes[drive.index], &nc.setpoints().axes[drive.index]);
-        stops.0[drive.index].take_if(|_| setpoint.fixed_stop.is_none());
-        encoders.is_blocked[drive.index] = stops.0[drive.index].is_some();
-        if let Some((stop, setting)) = stops.0[drive.index].zip(setpoint.fixed_stop) {
-            drive.press_at(stop.position, setting.torque_share * axis.drive.max_torque);
-            poses.now[drive.index] = stop.position;
-            if stop.yielded(&poses) > setting.window {
-                let message = format!(
+        let index = drive.index;
+        let (axis, setpoint, mut alarm) = (&job.machine.axes[index], &nc.setpoints().axes[index], None);
+        stops.0[index].take_if(|_| setpoint.fixed_stop.is_none());
+        (encoders.is_blocked[index], drive.loops.motor.cutting_torque) =
+            (stops.0[index].is_some(), loads[index].torque);
+        if let Some((stop, setting)) = stops.0[index].zip(setpoint.fixed_stop) {
+            drive.loops.press_at(stop.position, setting.torque_share * axis.drive.max_torque);
+            poses.now[index] = stop.position;
+            alarm = (stop.yielded(&poses) > setting.window).then(|| {
+                format!(
                     "the fixed stop of {} has given way by more than {} mm (alarm 20093)",
                     axis.name, setting.window
-                );
-                log.add(Finding::new(Kind::Drive, nc.seconds(), message, nc.blocks_of([setpoint.owner])));
-            }
+                )
+            });
+        } else if quick_stop.is_on {
+            drive.stop_quickly(quick_stop.failed.contains(&index), axis);
         } else {
             drive.follow(setpoint, axis);
+            if setpoint.fixed_stop.is_none() {
+                alarm = drive.monitor(setpoint.position, axis, job.machine.ipo_cycle);
+            }
         }
-        encoders.axis_positions[drive.index] = drive.position;
-        let load = 100.0 * drive.torque().abs() / axis.drive.rated_torque;
-        readings[drive.index] = Reading { setpoint: setpoint.position, actual: drive.position, load, rpm: None };
-        if setpoint.fixed_stop.is_none() && drive.contour_deviation() > axis.contour_tolerance {
-            let message = format!(
-                "{} can't follow its setpoint: it is more than {} mm off its expected position, at {:.1} of {} N·m",
-                axis.name,
-                axis.contour_tolerance,
-                drive.torque().abs(),
-                axis.drive.max_torque
-            );
+        readings[index] = Reading::new(setpoint.position, drive.loops.encoder(), &drive.loops.motor, &axis.drive);
+        (encoders.axis_positions[index], encoders.loads[index]) = (readings[index].actual, readings[index].load);
+        if let Some(message) = alarm {
             log.add(Finding::new(Kind::Drive, nc.seconds(), message, nc.blocks_of([setpoint.owner])));
         }
     }
@@ -93,18 +102,23 @@ fn move_axes(
 
 fn turn_spindles(
     mut drives: Query<&mut SpindleDrive>,
-    (job, nc, loads): (Res<Running>, Res<Nc>, Res<ChipLoads>),
+    (job, nc, loads, quick_stop): (Res<Running>, Res<Nc>, Res<ChipLoads>, Res<QuickStop>),
     (mut encoders, mut readings): (ResMut<Encoders>, ResMut<Readings>),
 ) {
     for mut drive in &mut drives {
-        let (spindle, setpoint) = (&job.machine.spindles[drive.index], &nc.setpoints().spindles[drive.index]);
-        let cutting_torque = loads[drive.index].torque;
-        drive.follow(setpoint, spindle, cutting_torque);
-        (encoders.spindle_rpm[drive.index], encoders.spindle_angles[drive.index]) =
-            (drive.rpm(), drive.angle.to_degrees());
-        let load = 100.0 * drive.torque().abs() / spindle.drive.rated_torque;
-        readings[job.machine.axes.len() + drive.index] =
-            Reading { setpoint: setpoint.angle, actual: drive.angle.to_degrees(), load, rpm: Some(drive.rpm()) };
+        let (index, servo) = (drive.index, job.machine.spindle_servo(drive.index));
+        let (spindle, setpoint) = (&job.machine.spindles[index], &nc.setpoints().spindles[index]);
+        drive.motor.cutting_torque = loads[servo].torque;
+        if quick_stop.is_on {
+            drive.stop_quickly(quick_stop.failed.contains(&servo), spindle);
+        } else {
+            drive.follow(setpoint, spindle);
+        }
+        let (rpm, angle) = (drive.rpm(), drive.angle.to_degrees());
+        readings[servo] =
+            Reading { rpm: Some(rpm), ..Reading::new(setpoint.angle, angle, &drive.motor, &spindle.drive) };
+        (encoders.spindle_rpm[index], encoders.spindle_angles[index]) = (rpm, angle);
+        encoders.loads[servo] = readings[servo].load;
     }
 }
 

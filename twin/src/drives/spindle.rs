@@ -2,9 +2,7 @@
 
 use bevy::prelude::*;
 use proveout_channels::{Loop, SpindleSetpoint};
-use proveout_machines::{RADIANS_PER_SECOND_PER_RPM, Spindle};
-
-use super::speed_loop::SpeedLoop;
+use proveout_machines::{RADIANS_PER_SECOND_PER_RPM, SpeedLoop, Spindle};
 
 /// A smaller error of angle (rad) or speed (rad/s) is none.
 const SETTLED_WITHIN: f64 = 1e-7;
@@ -14,7 +12,7 @@ pub(crate) struct SpindleDrive {
     pub index: usize,
     /// Unwrapped radians.
     pub angle: f64,
-    motor: SpeedLoop,
+    pub motor: SpeedLoop,
     /// The speed setpoint of the last cycle, in rad/s.
     command: f64,
     /// That speed delayed like the speed loop, and the angle lost by the delay. Feed-forward can do no better.
@@ -31,14 +29,22 @@ impl SpindleDrive {
         self.motor.speed / RADIANS_PER_SECOND_PER_RPM
     }
 
-    pub fn torque(&self) -> f64 {
-        self.motor.torque
+    pub(super) fn stop_quickly(&mut self, has_failed: bool, spindle: &Spindle) {
+        let (limit, brake) = (spindle.torque_at(self.rpm()), spindle.drive.brake_torque.unwrap_or(0.0));
+        for _ in 0..self.motor.steps {
+            if has_failed {
+                self.motor.coast(brake)
+            } else {
+                self.motor.advance(0.0, 0.0, limit)
+            }
+            self.angle += self.motor.speed * self.motor.step;
+        }
+        (self.command, self.delayed, self.lag) = (0.0, 0.0, 0.0);
     }
 
-    pub fn follow(&mut self, target: &SpindleSetpoint, spindle: &Spindle, cutting_torque: f64) {
-        self.motor.cutting_torque = cutting_torque;
-        let (command, SpeedLoop { steps_per_cycle, step, lag_share, .. }) =
-            (target.rpm * RADIANS_PER_SECOND_PER_RPM, self.motor.clone());
+    pub(super) fn follow(&mut self, target: &SpindleSetpoint, spindle: &Spindle) {
+        let (command, SpeedLoop { steps: steps_per_cycle, step, lag_share, .. }) =
+            (target.rpm * RADIANS_PER_SECOND_PER_RPM, self.motor);
         let (previous, travel) =
             (std::mem::replace(&mut self.command, command), command * step * f64::from(steps_per_cycle));
         let mut setpoint = target.angle.to_radians() - travel;
@@ -55,7 +61,7 @@ impl SpindleDrive {
                 Loop::Anticipating => smoothed + gain * (setpoint - self.lag - self.angle),
                 Loop::Lagging => gain * (setpoint - self.angle),
             };
-            self.motor.advance(wanted, torque_limit);
+            self.motor.advance(wanted, 0.0, torque_limit);
             self.angle += self.motor.speed * step;
             setpoint += command * step;
             self.lag += (command - self.delayed) * step;

@@ -6,6 +6,7 @@ use proveout_machines::{Action, Machine, Shape};
 use proveout_source::{At, Finding, Kind};
 
 use super::handover::{Handover, Stroke};
+use crate::logic::Logic;
 use crate::nc::{Encoders, Log, Nc};
 use crate::part::Part;
 use crate::twin::Running;
@@ -52,7 +53,7 @@ impl Chuck {
 pub(super) fn operate(
     mut chucks: Query<&mut Chuck>,
     parts: Query<&Part>,
-    (job, nc, encoders): (Res<Running>, Res<Nc>, Res<Encoders>),
+    (job, nc, encoders, logic): (Res<Running>, Res<Nc>, Res<Encoders>, Res<Logic>),
     (mut handover, mut log): (ResMut<Handover>, ResMut<Log>),
 ) {
     let machine = &*job.machine;
@@ -62,7 +63,9 @@ pub(super) fn operate(
             machine.chuck_index(name).is_some_and(|named| named == index || machine.doubled_chuck(named) == Some(index))
         };
         let was_open = chuck.is_open;
-        for (function, at) in &nc.setpoints().m_functions {
+        for (function, at) in
+            nc.setpoints().m_functions.iter().filter(|(function, _)| !logic.functions[*function].is_jammed)
+        {
             let function = &machine.m_functions[*function];
             let stroke = match &function.action {
                 Action::Open(name) if is_meant(name) && !chuck.is_open => Stroke::Opening,

@@ -50,6 +50,6 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     handover::spawn(parts, world);
     world.init_resource::<Fallen>();
     world.init_resource::<Handover>();
-    cycle.add_systems((chucks::operate, strain::watch).chain().in_set(Ipo::Logic));
+    cycle.add_systems((chucks::operate, strain::watch).chain().in_set(Ipo::Workholding));
     cycle.add_systems(handover::carry_out.in_set(Ipo::Handover));
 }

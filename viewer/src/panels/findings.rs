@@ -4,10 +4,11 @@ use bevy_egui::egui::{Frame, Margin, RichText, ScrollArea, Sense, Stroke, Ui};
 use proveout_source::{Finding, Severity, clock};
 
 use super::{Moment, badge};
+use crate::recording::Recording;
 use crate::theme;
 
 pub fn go_to(index: usize, moment: &mut Moment) {
-    let Some(finding) = moment.recording.outcome.as_ref().and_then(|outcome| outcome.findings.get(index)) else {
+    let Some(finding) = moment.recording.findings.get(index) else {
         return;
     };
     moment.playback.pause_at(finding.seconds);
@@ -18,15 +19,15 @@ pub fn go_to(index: usize, moment: &mut Moment) {
 }
 
 pub fn show(ui: &mut Ui, moment: &mut Moment) {
-    let outcome = moment.recording.outcome.clone();
-    let findings = outcome.as_ref().map_or(&[][..], |outcome| &outcome.findings);
+    let Recording { outcome, findings, live, .. } = moment.recording;
     ui.horizontal(|ui| {
         ui.set_height(22.0);
         ui.label("Findings");
         ui.weak((findings.len() + outcome.as_ref().map_or(0, |outcome| outcome.unlisted_findings)).to_string());
     });
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        match &outcome {
+        match outcome {
+            None if live.is_some() => {}
             None => drop(ui.weak("They are listed when the run is computed.")),
             Some(_) if findings.is_empty() => {
                 drop(ui.colored_label(theme::GOOD, "✔ No collision, no near miss, no alarm."))

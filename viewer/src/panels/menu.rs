@@ -50,6 +50,10 @@ impl Menu {
                 }
             });
             lasting_menu(ui, "Set-up", |ui| self.show_set_up(ui, session));
+            let is_live = session.workspace.is_live;
+            if ui.add(Button::new("Operate").selected(is_live)).on_hover_text("Run the machine by hand").clicked() {
+                session.actions.push(Action::Operating(!is_live));
+            }
             if session.workspace.documents.any_differs_from_run()
                 && ui.add(Button::new("Run the edited text (F5)").fill(theme::ACCENT)).clicked()
             {
@@ -107,6 +111,7 @@ fn show_verdict(ui: &mut Ui, session: &Session) {
                 clock(outcome.seconds)
             ));
         }
+        None if recording.live.is_some() => badge(ui, "LIVE", theme::channel(0)),
         None => {
             ui.spinner();
             ui.label(format!("computing: {}", clock(recording.seconds())));

@@ -1,9 +1,12 @@
 //! The egui panels around the 3D view.
 
+mod axis_test;
 mod couplings;
 mod findings;
+mod jog;
 mod menu;
 mod notices;
+mod operator;
 mod plot;
 mod position;
 mod programs;
@@ -11,6 +14,7 @@ mod scope;
 mod section;
 mod timeline;
 mod transport;
+mod tuning;
 mod viewport;
 
 use std::ops::Range;
@@ -25,7 +29,7 @@ pub use section::measurement;
 use crate::playback::Playback;
 use crate::recording::{Progress, Recording, value_at};
 use crate::scene::{Look, Picture};
-use crate::session::Session;
+use crate::session::{Action, Session};
 use crate::theme;
 use crate::workspace::Documents;
 
@@ -39,13 +43,16 @@ struct Moment<'a> {
     tick: u64,
     playback: &'a mut Playback,
     look: &'a mut Look,
+    actions: &'a mut Vec<Action>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Detail {
+    AxisTest,
     Turning,
     Scope,
     Couplings,
+    Tuning,
 }
 
 #[derive(Default)]
@@ -56,6 +63,8 @@ struct Panels {
     programs: programs::Programs,
     section: section::Section,
     scope: scope::Scope,
+    operator: operator::OperatorPanel,
+    tuning: tuning::Tuning,
     /// Until one is picked, the one that suits the moment is shown.
     detail: Option<Detail>,
     /// The seconds that the timeline and the scope show, if not all.
@@ -75,6 +84,7 @@ fn draw(
     }
     if std::mem::replace(&mut panels.run_number, session.workspace.run_number) != session.workspace.run_number {
         (panels.time_range, session.playback.finding) = (None, None);
+        panels.operator = operator::OperatorPanel::default();
     }
     let mut ui = Ui::new(
         context.clone(),
@@ -83,10 +93,10 @@ fn draw(
     );
     Panel::top("menu").frame(frame()).show(&mut ui, |ui| panels.menu.show(ui, &mut session));
     notices::show(&mut ui, &mut session);
-    let Session { workspace, playback, look, .. } = &mut *session;
+    let Session { workspace, playback, look, actions, .. } = &mut *session;
     match &*workspace.computation.progress() {
         Progress::Recorded(recording) => {
-            let mut moment = Moment { tick: recording.tick_at(playback.seconds), recording, playback, look };
+            let mut moment = Moment { tick: recording.tick_at(playback.seconds), recording, playback, look, actions };
             panels.show_job(&mut ui, &mut moment, &mut workspace.documents, picture);
         }
         Progress::Refused(error) => notices::show_refusal(&mut ui, error),
@@ -105,17 +115,22 @@ impl Panels {
             transport::show(ui, moment);
             timeline::show(ui, moment, &mut self.time_range);
         });
-        let programs = Panel::right("programs")
+        if let Some(live) = &moment.recording.live {
+            let panel = Panel::left("operator").frame(frame()).resizable(false).exact_size(262.0);
+            panel.show(ui, |ui| self.operator.show(ui, moment, live));
+        }
+        let programs = Panel::right(if moment.recording.live.is_some() { "live programs" } else { "programs" })
             .frame(frame())
-            .default_size(0.41 * size.x)
+            .default_size(if moment.recording.live.is_some() { 0.33 } else { 0.41 } * size.x)
             .size_range(260.0..=0.8 * size.x.max(400.0));
         programs.show(ui, |ui| self.programs.show(ui, moment, documents));
+        let (name, height) = if moment.recording.job.plot.is_some() { ("test", 0.55) } else { ("details", 0.29) };
         let details =
-            Panel::bottom("details").resizable(true).frame(Frame::NONE).default_size(0.29 * size.y).min_size(110.0);
+            Panel::bottom(name).resizable(true).frame(Frame::NONE).default_size(height * size.y).min_size(110.0);
         details.show(ui, |ui| {
             Panel::left("findings")
                 .frame(frame())
-                .default_size(0.21 * size.x)
+                .default_size(if moment.recording.job.plot.is_some() { 0.12 } else { 0.21 } * size.x)
                 .min_size(150.0)
                 .show(ui, |ui| findings::show(ui, moment));
             CentralPanel::default().frame(frame()).show(ui, |ui| self.show_details(ui, moment));
@@ -126,9 +141,11 @@ impl Panels {
     fn show_details(&mut self, ui: &mut Ui, moment: &mut Moment) {
         let couplings = &moment.recording.couplings;
         let tabs = [
+            moment.recording.job.plot.as_ref().map(|_| (Detail::AxisTest, "Axis test")),
             (!moment.recording.job.machine.chucks.is_empty()).then_some((Detail::Turning, "Turning view")),
             Some((Detail::Scope, "Scope")),
             (couplings.len() > 1).then_some((Detail::Couplings, "Coupling")),
+            (!moment.recording.job.machine.axes.is_empty()).then_some((Detail::Tuning, "Drive data")),
         ];
         let is_coupled = value_at(couplings, moment.tick).is_some_and(|now| !now.is_empty());
         let wanted = self.detail.or(is_coupled.then_some(Detail::Couplings));
@@ -143,7 +160,8 @@ impl Panels {
             match shown {
                 Detail::Turning => self.section.show_choices(ui, moment),
                 Detail::Scope => self.scope.show_choices(ui, moment),
-                Detail::Couplings => {}
+                Detail::Tuning => self.tuning.show_choices(ui, moment),
+                Detail::AxisTest | Detail::Couplings => {}
             }
         });
         let seconds = timeline::shown_range(moment, &self.time_range);
@@ -151,6 +169,8 @@ impl Panels {
             Detail::Turning => self.section.show(ui, moment),
             Detail::Scope => self.scope.show(ui, moment, seconds),
             Detail::Couplings => couplings::show(ui, moment, seconds),
+            Detail::AxisTest => axis_test::show(ui, moment.recording),
+            Detail::Tuning => self.tuning.show(ui),
         }
     }
 }

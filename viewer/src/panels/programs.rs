@@ -75,7 +75,7 @@ impl Programs {
                 }
             });
         });
-        let findings = moment.recording.outcome.iter().flat_map(|outcome| &outcome.findings);
+        let findings = moment.recording.findings.iter();
         let places = findings.flat_map(|finding| finding.at.iter().map(|at| (at, theme::finding(finding))));
         let here = places.filter(|(at, _)| at.channel == track.channel && at.place.source.name() == shown.name());
         let marks = Marks {

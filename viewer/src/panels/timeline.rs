@@ -87,7 +87,7 @@ pub fn show(ui: &mut Ui, moment: &mut Moment, zoomed: &mut Option<Range<f64>>) {
         paint_lane(&painter, &scale, scale.lane(index), track, recording);
     }
     paint_wait_marks(&painter, &scale, &tracks, recording);
-    for finding in recording.outcome.iter().flat_map(|outcome| &outcome.findings) {
+    for finding in &recording.findings {
         let (tip, colour) = (pos2(scale.x(finding.seconds), area.top() + RULER_HEIGHT), theme::finding(finding));
         painter.add(Shape::convex_polygon(
             vec![tip, tip + vec2(-6.0, -11.0), tip + vec2(6.0, -11.0)],

@@ -44,7 +44,9 @@ pub fn show(ui: &mut Ui, moment: &mut Moment) {
                 command(moment);
             }
         }
-        switch(ui, &mut moment.playback.single_block, "Single block");
+        if moment.recording.live.is_none() {
+            switch(ui, &mut moment.playback.single_block, "Single block");
+        }
         ui.add_space(8.0);
         let speed = Slider::new(&mut moment.playback.speed, SPEEDS[0]..=SPEEDS[SPEEDS.len() - 1])
             .logarithmic(true)

@@ -1,5 +1,6 @@
 //! A run as it was, so that any moment of it can be shown at once. The viewer only ever reads this.
 
+mod live;
 mod path;
 mod samples;
 mod stock;
@@ -9,6 +10,7 @@ mod worker;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
+pub use live::Live;
 use proveout_dialects::Coupling;
 use proveout_machines::{Assembly, Role, Tool};
 use proveout_scenes::Job;
@@ -35,6 +37,9 @@ pub struct Recording {
     pub ticks: u64,
     /// Once the run has ended.
     pub outcome: Option<Arc<Outcome>>,
+    /// Those of the outcome, or of a live twin so far, in time order.
+    pub findings: Vec<Finding>,
+    pub live: Option<Live>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +62,8 @@ impl Recording {
             couplings: Vec::new(),
             ticks: 0,
             outcome: None,
+            findings: Vec::new(),
+            live: None,
             job: job.clone(),
         };
         recording.record(twin, false);
@@ -126,7 +133,7 @@ impl Recording {
 
     /// The gravest finding about that body in that cycle.
     pub fn alert_for(&self, body: &str, tick: u64) -> Option<&Finding> {
-        let findings = self.outcome.as_ref()?.findings.iter().filter(|finding| self.tick_at(finding.seconds) == tick);
+        let findings = self.findings.iter().filter(|finding| self.tick_at(finding.seconds) == tick);
         let about_it = findings.filter(|finding| finding.bodies.iter().any(|name| name == body));
         about_it.max_by_key(|finding| finding.severity() == Severity::Error)
     }

@@ -1,6 +1,6 @@
 //! Triangles and outlines for the shapes that the twin collides.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
@@ -59,6 +59,9 @@ impl Surface {
             Shape::Hull { ref points } => {
                 return self.add_hull(&points.iter().map(|&point| point.into()).collect::<Vec<_>>());
             }
+            Shape::Stl { ref mesh, .. } => {
+                return self.add_triangles(mesh.iter().map(|corners| corners.map(DVec3::from)));
+            }
             Shape::Cylinder { from, to, diameter } => (from, to, 0.0, (diameter, diameter)),
             Shape::Cone { from, to, diameters } => (from, to, 0.0, diameters),
             Shape::Tube { from, to, diameter, bore } => (from, to, bore, (diameter, diameter)),
@@ -75,22 +78,21 @@ impl Surface {
 
     fn add_hull(&mut self, points: &[DVec3]) {
         let Ok((corners, triangles)) = parry3d_f64::transformation::try_convex_hull(points) else { return };
-        let normal = |triangle: &[u32; 3]| {
-            let [a, b, c] = triangle.map(|index| corners[index as usize]);
-            (b - a).cross(c - a).normalize_or_zero()
-        };
-        for triangle in &triangles {
-            triangle
-                .iter()
-                .for_each(|&index| self.add_vertex(corners[index as usize], normal(triangle), Color32::WHITE));
-            for ends in [[0, 1], [1, 2], [2, 0]]
-                .map(|sides| sides.map(|side| triangle[side]))
-                .into_iter()
-                .filter(|[a, b]| a < b)
-            {
-                let mut neighbours = triangles.iter().filter(|other| ends.iter().all(|end| other.contains(end)));
-                if neighbours.any(|other| normal(other).dot(normal(triangle)) < SMOOTH_ABOVE) {
-                    self.outline.extend(ends.map(|end| corners[end as usize].as_vec3().to_array()));
+        self.add_triangles(triangles.iter().map(|triangle| triangle.map(|index| corners[index as usize])));
+    }
+
+    fn add_triangles(&mut self, triangles: impl Iterator<Item = [DVec3; 3]>) {
+        let mut normal_beside = HashMap::new();
+        for corners @ [a, b, c] in triangles {
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            corners.into_iter().for_each(|corner| self.add_vertex(corner, normal, Color32::WHITE));
+            for ends in [[a, b], [b, c], [c, a]].map(|ends| ends.map(|end| end.as_vec3().to_array())) {
+                let [from, to] = ends.map(|end| end.map(f32::to_bits));
+                if normal_beside
+                    .insert((from.min(to), from.max(to)), normal)
+                    .is_some_and(|other| other.dot(normal) < SMOOTH_ABOVE)
+                {
+                    self.outline.extend(ends);
                 }
             }
         }

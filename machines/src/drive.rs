@@ -1,0 +1,79 @@
+//! A motor and its inner loops.
+
+use proveout_source::{Check, Flaw};
+use serde::Deserialize;
+
+/// Torques and inertia are at the motor's shaft, load included.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Drive {
+    /// N·m
+    pub rated_torque: f64,
+    /// N·m
+    pub max_torque: f64,
+    /// The most that the converter gives, in A.
+    #[serde(default)]
+    pub current_limit: Option<f64>,
+    /// N·m for each A.
+    #[serde(default)]
+    pub torque_constant: Option<f64>,
+    /// What stops it when it has failed, in N·m.
+    #[serde(default)]
+    pub brake_torque: Option<f64>,
+    /// kg·m²
+    pub inertia: f64,
+    /// N·m for each 1000 rpm
+    #[serde(default)]
+    pub viscous_friction: f64,
+    /// N·m, at any speed.
+    #[serde(default)]
+    pub coulomb_friction: f64,
+    /// The closed speed loop's time constant, in seconds.
+    pub speed_lag: f64,
+    /// The closed current loop's time constant, in seconds.
+    #[serde(default = "default_current_lag")]
+    pub current_lag: f64,
+    /// The time constant with which the winding warms, in seconds.
+    #[serde(default = "default_thermal_lag")]
+    pub thermal_lag: f64,
+}
+
+fn default_thermal_lag() -> f64 {
+    1200.0
+}
+
+fn default_current_lag() -> f64 {
+    0.0004
+}
+
+impl Drive {
+    /// Of the drives' own clock, in seconds.
+    pub const LONGEST_STEP: f64 = 0.00025;
+
+    /// What both the motor and its converter allow, in N·m.
+    pub fn torque_limit(&self) -> f64 {
+        let by_current = self.current_limit.zip(self.torque_constant).map(|(amperes, constant)| amperes * constant);
+        self.max_torque.min(by_current.unwrap_or(f64::INFINITY))
+    }
+
+    /// N·m for each rad/s.
+    pub fn damping(&self) -> f64 {
+        self.viscous_friction / (1000.0 * crate::RADIANS_PER_SECOND_PER_RPM)
+    }
+
+    pub(crate) fn check(&self, check: &Check) -> Result<(), Flaw> {
+        check.range("rated_torque", self.rated_torque, 0.001..=1e6)?;
+        check.range("max_torque", self.max_torque, 0.001..=1e6)?;
+        check.range("current_limit", self.current_limit.unwrap_or(1.0), 0.001..=1e6)?;
+        check.range("torque_constant", self.torque_constant.unwrap_or(1.0), 0.001..=1e4)?;
+        let has_constant = self.current_limit.is_none() || self.torque_constant.is_some();
+        check.that(has_constant, "current_limit", "needs the motor's `torque_constant`")?;
+        check.range("brake_torque", self.brake_torque.unwrap_or(0.0), 0.0..=1e6)?;
+        check.range("inertia", self.inertia, 1e-7..=1e5)?;
+        check.range("viscous_friction", self.viscous_friction, 0.0..=1e5)?;
+        check.range("coulomb_friction", self.coulomb_friction, 0.0..=self.max_torque)?;
+        check.range("thermal_lag", self.thermal_lag, 1.0..=1e6)?;
+        check.range("speed_lag", self.speed_lag, 0.001..=1.0)?;
+        check.range("current_lag", self.current_lag, 1e-5..=self.speed_lag / 4.0)
+    }
+}

@@ -1,0 +1,36 @@
+//! The distance to a surface of triangles, which may be hollow: the tree of its boxes is searched for the nearest.
+
+use bevy_rapier3d::parry::shape::{Cuboid, TriMesh};
+use glam::DAffine3;
+
+use super::convex::Gap;
+use super::measure::Hull;
+
+/// Triangles are searched for this far beyond the distance that matters, in mm.
+const SIGHT: f64 = 5.0;
+/// A box is only opened if it could hold something nearer by this share of the spare distance, or by this many mm.
+const SLACK_SHARE: f64 = 0.3;
+const LEAST_SLACK: f64 = 0.002;
+
+/// `pose` places the mesh in the machine, and `gap_of` gives the distance of a convex solid to the other.
+pub(super) fn mesh_gap(mesh: &TriMesh, pose: DAffine3, of_interest: f64, gap_of: &dyn Fn(Hull) -> Gap) -> Gap {
+    let slack = |distance: f64| (SLACK_SHARE * (distance - of_interest)).max(LEAST_SLACK.min(distance / 2.0));
+    let of_box = |node: &bevy_rapier3d::parry::partitioning::BvhNode, best: f32| {
+        let (centre, half) = (node.aabb().center(), node.aabb().half_extents());
+        let pose = pose * DAffine3::from_translation(centre.as_dvec3());
+        (gap_of(Hull { shape: &Cuboid::new(half), pose, radius: half.length().into() }).at_least + slack(best.into()))
+            as f32
+    };
+    let of_triangle = |index: u32, _| {
+        let mut triangle = mesh.triangle(index);
+        let centre = triangle.center();
+        (triangle.a, triangle.b, triangle.c) = (triangle.a - centre, triangle.b - centre, triangle.c - centre);
+        let radius = triangle.vertices().iter().map(|corner| corner.length()).fold(0.0, f32::max).into();
+        let gap = gap_of(Hull { shape: &triangle, pose: pose * DAffine3::from_translation(centre.as_dvec3()), radius });
+        Some((gap.at_least as f32, gap))
+    };
+    let farthest = of_interest + SIGHT;
+    let nearest = mesh.bvh().find_best(farthest as f32, of_box, of_triangle);
+    let gap = nearest.map_or(Gap::exact(farthest, pose.translation), |(_, (_, gap))| gap);
+    Gap { at_least: gap.at_least - slack(gap.at_least), ..gap }
+}
