@@ -44,7 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (started, tick) = (Instant::now(), n * 617 % SEEKS * recording.ticks / SEEKS);
         black_box(recording.assembly.pieces.iter().map(|piece| recording.pose(piece.link, tick)).collect::<Vec<_>>());
         black_box(value_at(&recording.tracks[0].blocks, tick));
-        black_box(stock_mesh(&recording.stock.at(tick)[0].piece, &mut mesher, &recording.job.machine, true));
+        black_box(stock_mesh(&recording.stock.at(tick)[0].piece, &mut mesher, &recording.job.machine, true, None));
         started.elapsed()
     };
     let slowest = (0..SEEKS).map(seek).max().unwrap_or_default();

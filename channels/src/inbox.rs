@@ -5,11 +5,10 @@ use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use proveout_dialects::{Alarm, Command, Host, Memory, Program, Query, Setup, Stop, interpret};
-use proveout_source::{Kind, Place};
+use proveout_source::{DEEP_STACK_BYTES, Kind, Place};
 
 /// How far an interpreter may run ahead of the look-ahead.
 const QUEUE_LENGTH: usize = 256;
-const STACK_BYTES: usize = 16 << 20;
 
 pub(crate) struct Item {
     pub content: Content,
@@ -40,7 +39,8 @@ impl Inbox {
     pub fn open(program: Program, setup: Setup, mut memory: Memory) -> Self {
         let ((item_sender, items), (answers, answer_receiver)) = (bounded(QUEUE_LENGTH), bounded(1));
         let start = program.start();
-        let builder = thread::Builder::new().name(format!("channel {}", setup.channel + 1)).stack_size(STACK_BYTES);
+        let builder =
+            thread::Builder::new().name(format!("channel {}", setup.channel + 1)).stack_size(DEEP_STACK_BYTES);
         let worker = builder.spawn(move || {
             interpret(&program, &setup, &mut memory, &mut Link { items: item_sender, answers: answer_receiver });
             memory

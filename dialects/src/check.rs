@@ -49,7 +49,7 @@ impl Faults {
         if let Stop::Alarm(alarm) = stop
             && (alarm.kind == Kind::Syntax || self.warned.insert(alarm.message.clone()))
         {
-            let Alarm { kind, message, skippable, .. } = alarm.worded_for(self.dialect);
+            let Alarm { kind, message, skippable, .. } = alarm.worded_for(self.dialect, &place);
             self.findings.push(Finding {
                 skipped: skippable,
                 ..Finding::new(kind, 0.0, message, vec![At { channel: 0, place }])

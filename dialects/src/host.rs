@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use proveout_kinematics::Frame;
 use proveout_machines::{Dialect, Machine, Sketch};
-use proveout_source::{At, Finding, Kind, Place};
+use proveout_source::{At, Finding, Kind, Place, slip_in};
 
 use crate::machining::Tooling;
 use crate::sinumerik::Variables;
@@ -93,8 +93,14 @@ impl Alarm {
         }
     }
 
-    /// As a user of that control is to read it.
-    pub(crate) fn worded_for(mut self, dialect: Dialect) -> Self {
+    /// As a user of that control is to read it, beside that line.
+    pub(crate) fn worded_for(mut self, dialect: Dialect, place: &Place) -> Self {
+        if self.kind == Kind::Syntax || self.skippable {
+            let has_brackets = matches!(dialect, Dialect::Sinumerik840d | Dialect::Pal);
+            let code =
+                place.text().split(if has_brackets { &[';'][..] } else { &[';', '('] }).next().unwrap_or_default();
+            self.message += &slip_in(code);
+        }
         if let Some(number) = self.number.take().filter(|_| dialect == Dialect::Sinumerik840d) {
             self.message += &format!(" (alarm {number})");
         }

@@ -78,7 +78,7 @@ impl<'a> Outlet<'a> {
         for Step { command, place, .. } in self.ready.drain(..) {
             match (command, &mut self.capture) {
                 (Command::Remark(alarm), _) => {
-                    self.host.emit(Command::Remark(alarm.worded_for(self.setup.dialect)), place)?
+                    self.host.emit(Command::Remark(alarm.worded_for(self.setup.dialect, &place)), place)?
                 }
                 (command, None) => self.host.emit(command, place)?,
                 (_, Some((curves, _))) if curves.len() == MOST_CAPTURED => {
@@ -134,7 +134,7 @@ impl<'a> Outlet<'a> {
     pub fn finish(mut self, result: Result<(), Stop>) {
         let last = match if result == Err(Stop::Cancelled) { result } else { self.flush().and(result) } {
             Ok(()) => Command::End,
-            Err(Stop::Alarm(alarm)) => Command::Fault(alarm.worded_for(self.setup.dialect)),
+            Err(Stop::Alarm(alarm)) => Command::Fault(alarm.worded_for(self.setup.dialect, &self.place)),
             Err(Stop::Cancelled) => return,
         };
         // A host that cancels now loses nothing that it wants.

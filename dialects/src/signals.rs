@@ -18,5 +18,5 @@ pub fn bit_key(number: u32) -> u64 {
 }
 
 pub fn unset_input_message(number: u32) -> String {
-    format!("input {number} is taken to be off; a scene's `events` can set it")
+    format!("input {number} is taken to be off; a scene's `events`, the operator panel or a PLC can set it")
 }

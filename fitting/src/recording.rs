@@ -34,7 +34,7 @@ impl Recording {
         let header = filled_lines().find(|&line| source.line(line).to_lowercase().contains(".set"));
         let header =
             header.or(filled_lines().next()).ok_or_else(|| InputError::new(format!("{} is empty", source.name())))?;
-        let delimiter = [b';', b'\t'].into_iter().find(|own| source.line(header).as_bytes().contains(own));
+        let delimiter = [b';', b'\t'].into_iter().find(|own| source.line(header).trim().as_bytes().contains(own));
         let mut reader = csv::ReaderBuilder::new();
         reader.delimiter(delimiter.unwrap_or(b',')).has_headers(false).buffer_capacity(512);
         let cells = |line: u32| -> Vec<String> {

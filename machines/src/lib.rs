@@ -34,7 +34,7 @@ pub use doubling::{Doubling, ToolSystems};
 pub use drive::Drive;
 pub use logic::{Action, Actuator, HIGHEST_SIGNAL, Interlock, MFunction, State};
 pub use loops::{AxisLoop, SpeedLoop};
-pub use machine::{Body, Dialect, Finish, Machine};
+pub use machine::{Body, Dialect, Finish, MOST_ITEMS, Machine};
 pub use mesh::{Mesh, Placing};
 pub use servo::Dynamics;
 pub use shape::Shape;

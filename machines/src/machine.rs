@@ -12,6 +12,10 @@ use crate::{
 };
 
 const FORMAT_VERSION: u32 = 1;
+const MOST_CHANNELS: usize = 16;
+const MOST_UNITS: usize = 64;
+/// Of any other list in a machine file or a scene.
+pub const MOST_ITEMS: usize = 2000;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -130,7 +134,8 @@ impl Machine {
 
     pub fn read(source: &Arc<Source>) -> Result<Self, InputError> {
         let mut machine: Self = read_ron(source, FORMAT_VERSION)?;
-        machine.load_meshes(source.folder()).and_then(|()| machine.check()).map_err(|flaw| flaw.locate(source))?;
+        let loaded = machine.check_sizes().and_then(|()| machine.load_meshes(source.folder()));
+        loaded.and_then(|()| machine.check()).map_err(|flaw| flaw.locate(source))?;
         for turret in &mut machine.turrets {
             let own_tools = std::mem::take(&mut turret.tools);
             turret.mount(turret.tool_set.as_ref().map_or(&[], |name| &machine.tool_sets[name]));
@@ -179,6 +184,26 @@ impl Machine {
             check.that(earlier.iter().all(|other| other.axis != body.axis), "axis", "already moves another body")?;
         }
         Shape::check_all(&body.shapes, check)
+    }
+
+    fn check_sizes(&self) -> Result<(), Flaw> {
+        let mounted = self.turrets.iter().map(|turret| &turret.tools);
+        let lists = [
+            ("channels", self.channels.len(), MOST_CHANNELS),
+            ("axes", self.axes.len(), MOST_UNITS),
+            ("spindles", self.spindles.len(), MOST_UNITS),
+            ("chucks", self.chucks.len(), MOST_UNITS),
+            ("vices", self.vices.len(), MOST_UNITS),
+            ("turrets", self.turrets.len(), MOST_UNITS),
+            ("actuators", self.actuators.len(), MOST_UNITS),
+            ("bodies", self.bodies.len(), MOST_ITEMS),
+            ("shapes", self.bodies.iter().map(|body| body.shapes.len()).sum(), MOST_ITEMS),
+            ("holders", self.holders.len(), MOST_ITEMS),
+            ("tools", mounted.chain(self.tool_sets.values()).map(Vec::len).sum(), MOST_ITEMS),
+            ("m_functions", self.m_functions.len(), MOST_ITEMS),
+            ("interlocks", self.interlocks.len(), MOST_ITEMS),
+        ];
+        lists.into_iter().try_for_each(|(list, count, most)| Check::default().count(list, count, most))
     }
 
     pub(crate) fn check(&self) -> Result<(), Flaw> {

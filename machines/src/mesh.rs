@@ -53,6 +53,7 @@ pub(crate) fn placed(triangles: &[Triangle], pose: DAffine3) -> Mesh {
 impl Shape {
     /// Reads the files that these name.
     pub fn load_all(shapes: &mut [Self], folder: &Folder, check: &Check) -> Result<(), Flaw> {
+        check.count("shapes", shapes.len(), crate::MOST_ITEMS)?;
         for shape in shapes {
             if let Self::Stl { file, place, mesh } = shape {
                 *mesh = place.load(file, folder, check)?;

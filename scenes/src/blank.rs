@@ -1,87 +1,91 @@
 //! The material that a job starts from.
 
-use std::str::FromStr;
+use std::sync::Arc;
 
 use glam::DVec3;
 use proveout_machines::{COORDINATE, Machine, Workholding};
 use proveout_source::{Check, Flaw};
-use proveout_stock::{Base, Extent, Profile};
-use serde::Deserialize;
+use proveout_stock::{Base, Extent, Piece, Polyhedron, Profile};
 
 pub(crate) const DEFAULT_GRIP: f64 = 20.0;
 
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub enum Blank {
+#[derive(Clone, Debug)]
+pub struct Blank {
+    pub(crate) form: Form,
+    /// Its true shape, if the form only lies around that.
+    pub(crate) solid: Option<Arc<Polyhedron>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
     Bar {
         diameter: f64,
-        /// How far it stands out of the jaws.
+        bore: f64,
+        /// How far it stands out of the jaws, and how much more of it lies behind their face.
         length: f64,
-        /// How much more of it lies behind their face.
-        #[serde(default = "default_grip")]
         gripped: f64,
         /// Z of its front face in G54.
-        #[serde(default)]
         face: f64,
-        /// That of channel 1's master spindle, or else the machine's first, if it is not named.
-        #[serde(default)]
         chuck: Option<String>,
     },
     Block {
         size: [f64; 3],
         /// In G54, its top corner with the least X and Y.
-        #[serde(default)]
         corner: [f64; 3],
         /// The machine's first, if it is not named.
-        #[serde(default)]
         vice: Option<String>,
     },
 }
 
-fn default_grip() -> f64 {
-    DEFAULT_GRIP
-}
-
 impl Blank {
-    pub(crate) fn bar(diameter: f64, length: f64) -> Self {
-        Self::Bar { diameter, length, gripped: DEFAULT_GRIP, face: 0.0, chuck: None }
+    pub(crate) fn bar(diameter: f64, length: f64, gripped: f64, face: f64) -> Self {
+        Self { form: Form::Bar { diameter, bore: 0.0, length, gripped, face, chuck: None }, solid: None }
     }
 
     pub(crate) fn block(extent: Extent) -> Self {
-        Self::Block { size: extent.size().into(), corner: extent.low.with_z(extent.high.z).into(), vice: None }
+        let (size, corner) = (extent.size().into(), extent.low.with_z(extent.high.z).into());
+        Self { form: Form::Block { size, corner, vice: None }, solid: None }
+    }
+
+    /// Without a name, that of channel 1's master spindle, or else the machine's first.
+    pub(crate) fn chuck_named(name: Option<&str>, machine: &Machine) -> usize {
+        let own = (0..machine.chucks.len()).find(|&chuck| machine.chuck_spindle(chuck) == machine.master_spindle(0));
+        name.and_then(|name| machine.chuck_index(name)).or(own).unwrap_or(0)
     }
 
     pub fn holding(&self, machine: &Machine) -> Workholding {
-        match self {
-            Self::Bar { chuck, .. } => {
-                let own =
-                    (0..machine.chucks.len()).find(|&chuck| machine.chuck_spindle(chuck) == machine.master_spindle(0));
-                Workholding::Chuck(chuck.as_ref().and_then(|name| machine.chuck_index(name)).or(own).unwrap_or(0))
-            }
-            Self::Block { vice, .. } => Workholding::Vice(
+        match &self.form {
+            Form::Bar { chuck, .. } => Workholding::Chuck(Self::chuck_named(chuck.as_deref(), machine)),
+            Form::Block { vice, .. } => Workholding::Vice(
                 machine.vices.iter().position(|known| Some(&known.name) == vice.as_ref()).unwrap_or(0),
             ),
         }
     }
 
-    /// Its shape about its own zero, which is G54's unless a scene says otherwise.
-    pub fn base(&self, machine: &Machine) -> Base {
-        match (self, self.holding(machine)) {
-            (&Self::Bar { diameter, length, gripped, face, .. }, holding) => {
-                let facing =
-                    if let Workholding::Chuck(chuck) = holding { machine.chucks[chuck].facing.sign() } else { 1.0 };
-                Base::Turned(Profile::tube(face, face - facing * (length + gripped), 0.0, diameter / 2.0))
+    /// About its own zero, which is G54's unless a scene says otherwise.
+    pub fn piece(&self, machine: &Machine, resolution: f64) -> Piece {
+        match &self.solid {
+            Some(solid) => Piece::from_polyhedron(solid, matches!(self.form, Form::Bar { .. }), resolution),
+            None => Piece::new(self.base(machine), resolution),
+        }
+    }
+
+    pub(crate) fn base(&self, machine: &Machine) -> Base {
+        match self.form {
+            Form::Bar { diameter, bore, length, gripped, face, ref chuck } => {
+                let facing = machine.chucks[Self::chuck_named(chuck.as_deref(), machine)].facing.sign();
+                Base::Turned(Profile::tube(face, face - facing * (length + gripped), bore / 2.0, diameter / 2.0))
             }
-            (&Self::Block { size: [x, y, z], corner, .. }, _) => {
+            Form::Block { size: [x, y, z], corner, .. } => {
                 Base::Block(Extent::of([corner.into(), DVec3::from(corner) + DVec3::new(x, y, -z)]))
             }
         }
     }
 
-    /// That zero, in the coordinates of the shapes of what holds it.
+    /// Its own zero, in the coordinates of the shapes of what holds it.
     pub fn zero(&self, machine: &Machine) -> DVec3 {
-        match (self, self.holding(machine)) {
-            (&Self::Bar { length, face, .. }, Workholding::Chuck(chuck)) => {
+        match (&self.form, self.holding(machine)) {
+            (&Form::Bar { length, face, .. }, Workholding::Chuck(chuck)) => {
                 machine.chucks[chuck].behind_face(-length) - DVec3::Z * face
             }
             (_, Workholding::Chuck(index) | Workholding::Vice(index)) => {
@@ -92,8 +96,8 @@ impl Blank {
     }
 
     pub(crate) fn check(&self, machine: &Machine, check: &Check) -> Result<(), Flaw> {
-        match self {
-            Self::Bar { diameter, length, gripped, face, chuck } => {
+        match &self.form {
+            Form::Bar { diameter, bore, length, gripped, face, chuck } => {
                 check.that(
                     !machine.chucks.is_empty(),
                     "blank",
@@ -102,13 +106,14 @@ impl Blank {
                 if let Some(name) = chuck {
                     check.known("chuck", name, machine.chucks.iter().map(|chuck| chuck.name.as_str()))?;
                 }
-                let (Workholding::Chuck(index) | Workholding::Vice(index)) = self.holding(machine);
-                check.range("diameter", *diameter, 0.5..=machine.chucks[index].diameter)?;
+                let largest = machine.chucks[Self::chuck_named(chuck.as_deref(), machine)].diameter;
+                check.range("diameter", *diameter, 0.5..=largest)?;
+                check.range("bore", *bore, 0.0..=diameter - 0.25)?;
                 check.range("length", *length, 0.0..=5000.0)?;
                 check.range("gripped", *gripped, 0.5..=5000.0)?;
                 check.range("face", *face, -1000.0..=1000.0)
             }
-            Self::Block { size, corner, vice } => {
+            Form::Block { size, corner, vice } => {
                 check.that(
                     !machine.vices.is_empty(),
                     "blank",
@@ -120,28 +125,6 @@ impl Blank {
                 size.iter().try_for_each(|&side| check.range("size", side, 0.5..=5000.0))?;
                 corner.iter().try_for_each(|&coordinate| check.range("corner", coordinate, COORDINATE))
             }
-        }
-    }
-}
-
-/// The value of `--stock`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct StockChoice(pub Option<Blank>);
-
-impl FromStr for StockChoice {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let text = text.to_lowercase();
-        let (kind, sizes) = text.split_once(':').unwrap_or((&text, ""));
-        let sizes: Option<Vec<f64>> = sizes.split(['x', '×']).map(|size| size.trim().parse().ok()).collect();
-        match (kind, sizes.as_deref()) {
-            ("bar", Some(&[diameter, length])) => Ok(Self(Some(Blank::bar(diameter, length)))),
-            ("block", Some(&[x, y, z])) => {
-                Ok(Self(Some(Blank::Block { size: [x, y, z], corner: [0.0; 3], vice: None })))
-            }
-            _ if text == "none" => Ok(Self(None)),
-            _ => Err("write bar:DIAMETERxLENGTH or block:XxYxZ in mm, such as bar:60x100, or none".into()),
         }
     }
 }

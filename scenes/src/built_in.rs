@@ -30,8 +30,12 @@ const SCENES: [(&str, &[(&str, &str)]); 13] = [
 ];
 
 pub(crate) fn built_in_scene(name: &str, folder: &Folder) -> Option<Arc<Source>> {
-    let (_, files) = SCENES.into_iter().find(|&(known, _)| known == name)?;
-    folder.embedded(files).read("scene.ron").ok()
+    folder.embedded(built_in_files(name)?).read("scene.ron").ok()
+}
+
+/// Each with its name and its text.
+pub fn built_in_files(scene: &str) -> Option<&'static [(&'static str, &'static str)]> {
+    SCENES.into_iter().find(|&(known, _)| known == scene).map(|(_, files)| files)
 }
 
 /// Each one's name and description.

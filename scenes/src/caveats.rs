@@ -20,7 +20,13 @@ impl Job {
     pub fn qualify(&self, finding: &mut Finding) {
         let is_physical = matches!(
             finding.kind,
-            Kind::Collision | Kind::NearMiss | Kind::RapidCut | Kind::BadCut | Kind::Limit | Kind::Overload
+            Kind::Collision
+                | Kind::NearMiss
+                | Kind::RapidCut
+                | Kind::BadCut
+                | Kind::Limit
+                | Kind::Overload
+                | Kind::Gouge
         );
         let names = |part: &str| finding.bodies.iter().any(|body| body.contains(part));
         let tools = self

@@ -58,7 +58,7 @@ fn guessed_bar(cuts: Extent, &Survey { turned_radius, free_radius, .. }: &Survey
     let radius = if lifts_off { cuts.high.x - TYPICAL_STEP } else { turned_radius + TYPICAL_STEP };
     let radius = free_radius.map_or(radius, |free| radius.min(free - 0.1));
     let (diameter, length) = ((2.0 * radius.max(SMALLEST_RADIUS)).floor(), (ROOM_AT_JAWS - cuts.low.z).ceil());
-    (Blank::bar(diameter, length), format!("bar:{diameter}x{length}"))
+    (Blank::bar(diameter, length, DEFAULT_GRIP, 0.0), format!("bar:{diameter}x{length}"))
 }
 
 fn guessed_block(moves: Extent, top: f64, survey: &Survey) -> (Blank, String) {
@@ -95,5 +95,5 @@ fn described_blank(workpiece: Workpiece) -> Blank {
     };
     let free =
         free_length.filter(|&free| 0.0 < free && free < length).unwrap_or(length - DEFAULT_GRIP.min(length / 2.0));
-    Blank::Bar { diameter, length: free, gripped: length - free, face: face_z, chuck: None }
+    Blank::bar(diameter, free, length - free, face_z)
 }

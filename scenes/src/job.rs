@@ -6,10 +6,12 @@ use std::sync::Arc;
 use glam::DVec3;
 use proveout_dialects::{Detection, Program, Setup, detect};
 use proveout_machines::{Assembly, Dialect, Machine, Sketch, ToolSystems, Workholding};
-use proveout_source::{Finding, Folder, Kind};
-use proveout_stock::{Extent, check_resolution, default_resolution};
+use proveout_source::{Check, Finding, Flaw, Folder, Kind};
+use proveout_stock::{Design, Extent, check_resolution, default_resolution};
 
+use crate::blank::Form;
 use crate::caveats::Guesses;
+use crate::stated_blank::StatedBlank;
 use crate::{Blank, Event, Expectation, Plot, WorkMaterial};
 
 #[derive(Clone, Debug)]
@@ -23,6 +25,7 @@ pub struct Job {
     /// The first tool system's, then the second's.
     pub blanks: Vec<Blank>,
     pub material: WorkMaterial,
+    pub design: Option<Arc<Design>>,
     pub skip_levels: Vec<u8>,
     pub keep_going: bool,
     pub max_seconds: Option<f64>,
@@ -66,6 +69,7 @@ impl Job {
             programs,
             blanks: Vec::new(),
             material: WorkMaterial::default(),
+            design: None,
             skip_levels: Vec::new(),
             keep_going: false,
             max_seconds: None,
@@ -127,7 +131,7 @@ impl Job {
         let (link, axes) = (assembly.workholding_link(blank.holding(machine), machine), machine.geometry_axes(0));
         let shift =
             assembly.reaching(blank.zero(machine), link, machine.turret_of(0), axes, machine) - self.setup(0).zeros[&1];
-        if matches!(blank, Blank::Bar { .. }) && self.blanks.len() == 1 { DVec3::Z * shift.z } else { shift }
+        if matches!(blank.form, Form::Bar { .. }) && self.blanks.len() == 1 { DVec3::Z * shift.z } else { shift }
     }
 
     /// A channel without a program of its own gets the dialect of the first that has one, which may start it.
@@ -155,15 +159,11 @@ impl Job {
             self.blanks.first().cloned().zip(self.blanks.last().cloned()).filter(|_| is_doubled)
         {
             let mut second = last;
-            match (&mut second, first.holding(machine)) {
-                (Blank::Bar { chuck, .. }, Workholding::Chuck(own))
-                    if let Some(double) = machine.doubled_chuck(own) =>
-                {
+            match (&mut second.form, first.holding(machine)) {
+                (Form::Bar { chuck, .. }, Workholding::Chuck(own)) if let Some(double) = machine.doubled_chuck(own) => {
                     *chuck = Some(machine.chucks[double].name.clone());
                 }
-                (Blank::Block { vice, .. }, Workholding::Vice(own))
-                    if let Some(double) = machine.vices.get(own + 1) =>
-                {
+                (Form::Block { vice, .. }, Workholding::Vice(own)) if let Some(double) = machine.vices.get(own + 1) => {
                     *vice = Some(double.name.clone());
                 }
                 _ => return Err(format!("{} has nothing to hold the second tool system's blank", machine.name)),
@@ -178,9 +178,16 @@ impl Job {
         Ok(())
     }
 
+    pub(crate) fn add_blank(&mut self, stated: StatedBlank, folder: &Folder, check: &Check) -> Result<(), Flaw> {
+        let (blank, assumption) = stated.resolve(&self.machine, folder, check)?;
+        self.assumptions.extend(assumption.map(|message| Finding::new(Kind::Assumed, 0.0, message, Vec::new())));
+        self.blanks.push(blank);
+        Ok(())
+    }
+
     pub(crate) fn set_vices(&mut self) {
         for blank in &self.blanks {
-            if let (Blank::Block { size, .. }, Workholding::Vice(vice)) = (blank, blank.holding(&self.machine)) {
+            if let (Form::Block { size, .. }, Workholding::Vice(vice)) = (&blank.form, blank.holding(&self.machine)) {
                 let bodies = self.machine.vices[vice].bodies((*size).into());
                 Arc::make_mut(&mut self.machine).bodies.extend(bodies);
             }

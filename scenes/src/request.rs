@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use proveout_dialects::Program;
 use proveout_machines::{Dialect, Sketch, ToolSystems, load_machine};
-use proveout_source::{Check, Finding, Folder, InputError, Kind, did_you_mean};
+use proveout_source::{Check, Finding, Folder, InputError, Kind, did_you_mean, with_deep_stack};
 
 use crate::built_in::{built_in_scene, built_in_scenes};
+use crate::design::StatedDesign;
 use crate::guess::find_blank;
 use crate::inference::machine_for;
 use crate::scene::Scene;
+use crate::stated_blank::StatedBlank;
 use crate::survey::survey;
-use crate::{Blank, Job, StockChoice, WorkMaterial};
+use crate::{Job, StockChoice, WorkMaterial};
 
 /// What is set here overrides what a scene says.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +26,9 @@ pub struct Request {
     pub dialects: Vec<Dialect>,
     pub stock: Option<StockChoice>,
     pub material: Option<WorkMaterial>,
+    /// An STL file of the intended part, and the tolerance in mm for it or for a scene's.
+    pub design: Option<String>,
+    pub tolerance: Option<f64>,
     /// For bare programs, by number or name.
     pub tools: Vec<(String, Sketch)>,
     /// Only the path is wanted, so no tool is mounted and no blank is guessed.
@@ -49,6 +54,10 @@ impl Request {
 
     /// Afterwards `folder` knows which files were read, also if one of them can't be used.
     pub fn load_from(&self, folder: Folder) -> Result<Job, InputError> {
+        with_deep_stack(|| self.assemble(folder))
+    }
+
+    fn assemble(&self, folder: Folder) -> Result<Job, InputError> {
         let name = self.inputs.iter().map(|input| input.display().to_string()).collect::<Vec<_>>().join(" + ");
         let has_scene = self.names_a_scene();
         let mut job = match &self.inputs[..] {
@@ -66,9 +75,15 @@ impl Request {
                     .to_str()
                     .and_then(|name| built_in_scene(name, &folder))
                     .map_or_else(|| folder.read(scene), Ok)?;
-                Scene::read(&source)?.into_job(name, &source, folder)?
+                let mut scene = Scene::read(&source)?;
+                scene.set_tolerance(self.tolerance);
+                scene.into_job(name, &source, folder)?
             }
-            _ if has_scene => return Err(InputError::new(format!("{name}: a scene is run alone"))),
+            _ if has_scene => {
+                return Err(InputError::new(format!(
+                    "{name}: only `run` takes several scenes, and none goes with bare programs"
+                )));
+            }
             _ => self.bare_job(name, folder)?,
         };
         self.apply_to(&mut job)?;
@@ -99,8 +114,8 @@ impl Request {
         }
         let inferred =
             match (machine_for(&numbered.iter().map(|(_, program)| program).collect::<Vec<_>>()), &self.stock) {
-                ("lathe2", Some(StockChoice(Some(Blank::Block { .. })))) => "mill3",
-                (_, Some(StockChoice(Some(Blank::Bar { .. })))) => "lathe2",
+                ("lathe2", Some(StockChoice(Some(StatedBlank::Block { .. })))) => "mill3",
+                (_, Some(StockChoice(Some(StatedBlank::Bar { .. })))) => "lathe2",
                 (name, _) => name,
             };
         let machine = load_machine(self.machine.as_deref().unwrap_or(inferred), &folder)?;
@@ -134,9 +149,15 @@ impl Request {
             InputError::new(format!("--set {datum}={value}: {cause}"))
         })?;
         if let Some(StockChoice(blank)) = &self.stock {
-            let checked = blank.iter().try_for_each(|blank| blank.check(&job.machine, &Check::default()));
-            checked.map_err(|flaw| InputError::new(format!("--stock: {}", flaw.cause)))?;
-            job.blanks = Vec::from_iter(blank.clone());
+            let folder = job.folder.clone();
+            job.blanks.clear();
+            let added = blank.iter().try_for_each(|blank| job.add_blank(blank.clone(), &folder, &Check::default()));
+            added.map_err(|flaw| InputError::new(format!("--stock: {}", flaw.cause)))?;
+        }
+        if let Some(file) = self.design.clone() {
+            let design = StatedDesign { file, place: Default::default(), tolerance: self.tolerance }
+                .resolve(&job.folder, &Check::default());
+            job.design = Some(Arc::new(design.map_err(|flaw| InputError::new(format!("--design: {}", flaw.cause)))?));
         }
         if self.dialects.len() > job.stated_dialects.len() {
             return Err(InputError::new(format!(
@@ -156,7 +177,7 @@ impl Request {
     }
 }
 
-fn is_scene(input: &Path) -> bool {
+pub(crate) fn is_scene(input: &Path) -> bool {
     input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
         || input.to_str().and_then(|name| built_in_scene(name, &Folder::default())).is_some()
 }

@@ -4,12 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use proveout_dialects::Program;
-use proveout_machines::{Body, COORDINATE, Dialect, Holder, Machine, Shape, Tool, ToolSystems, load_machine};
+use proveout_machines::{
+    Body, COORDINATE, Dialect, Holder, MOST_ITEMS, Machine, Shape, Tool, ToolSystems, load_machine,
+};
 use proveout_source::{Check, Flaw, Folder, InputError, Source, portable, read_ron};
 use serde::Deserialize;
 
+use crate::design::StatedDesign;
 use crate::job::WorkOffset;
-use crate::{Blank, Event, Expectation, Job, Plot, WorkMaterial};
+use crate::stated_blank::StatedBlank;
+use crate::{Event, Expectation, Job, Plot, WorkMaterial};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -28,12 +32,14 @@ pub(crate) struct Scene {
     #[serde(deserialize_with = "proveout_source::unique_keys")]
     programs: BTreeMap<usize, String>,
     #[serde(default)]
-    blank: Option<Blank>,
+    blank: Option<StatedBlank>,
     /// Of a second tool system, if it is not like the first's.
     #[serde(default)]
-    second_blank: Option<Blank>,
+    second_blank: Option<StatedBlank>,
     #[serde(default)]
     material: WorkMaterial,
+    #[serde(default)]
+    design: Option<StatedDesign>,
     #[serde(default)]
     tool_systems: ToolSystems,
     #[serde(default)]
@@ -82,6 +88,10 @@ impl Scene {
         read_ron(source, FORMAT_VERSION)
     }
 
+    pub fn set_tolerance(&mut self, tolerance: Option<f64>) {
+        self.design.iter_mut().for_each(|design| design.tolerance = tolerance.or(design.tolerance));
+    }
+
     /// The files that it names are looked for beside it.
     pub fn into_job(mut self, name: String, source: &Arc<Source>, folder: Folder) -> Result<Job, InputError> {
         let file = Check::default();
@@ -91,11 +101,10 @@ impl Scene {
         })?;
         let resolve = |mut machine: Machine| -> Result<Job, Flaw> {
             file.range("version", self.version.into(), 1.0..=FORMAT_VERSION.into())?;
+            self.check_sizes(&file)?;
             self.load_meshes(source.folder(), &file)?;
             self.equip(&mut machine, &file)?;
-            self.blank.iter().try_for_each(|blank| blank.check(&machine, &file.inside("blank")))?;
             self.skip_levels.iter().try_for_each(|&level| file.range("skip_levels", level.into(), 0.0..=9.0))?;
-            self.second_blank.iter().try_for_each(|blank| blank.check(&machine, &file.inside("second_blank")))?;
             let is_doubled = machine.channels.iter().any(|channel| channel.doubling.is_some());
             let lack = format!("is for a second tool system, and {} has none", machine.name);
             file.that(is_doubled || self.tool_systems != ToolSystems::Second, "tool_systems", &lack)?;
@@ -111,12 +120,16 @@ impl Scene {
                 .try_for_each(|&number| file.range("dialects", number as f64, 1.0..=programs.len() as f64))?;
             Event::check_all(&self.events, &programs, &machine, &file)?;
             self.plot.iter().try_for_each(|plot| plot.check(&programs, &machine, &file))?;
-            let job = Job {
+            let mut job = Job {
                 stated_dialects: (1..=programs.len())
                     .map(|number| self.dialects.get(&number).copied().or(self.dialect))
                     .collect(),
                 offsets: self.offsets.iter().map(|offset| offset.resolve(&machine, &file)).collect::<Result<_, _>>()?,
-                blanks: self.blank.into_iter().chain(self.second_blank).collect(),
+                design: self
+                    .design
+                    .map(|own| own.resolve(source.folder(), &file.inside("design")))
+                    .transpose()?
+                    .map(Arc::new),
                 skip_levels: self.skip_levels,
                 material: self.material,
                 events: self.events,
@@ -126,10 +139,26 @@ impl Scene {
                 resolution: self.resolution,
                 ..Job::new(name, machine, programs, folder)
             };
+            for (field, blank) in [("blank", self.blank), ("second_blank", self.second_blank)] {
+                blank.into_iter().try_for_each(|blank| job.add_blank(blank, source.folder(), &file.inside(field)))?;
+            }
             job.check_resolution().map_err(|cause| file.flaw("resolution", cause))?;
             Ok(job)
         };
         resolve(machine).map_err(|flaw| flaw.locate(source))
+    }
+
+    fn check_sizes(&self, file: &Check) -> Result<(), Flaw> {
+        let lists = [
+            ("offsets", self.offsets.len()),
+            ("holders", self.holders.len()),
+            ("tools", self.tools.values().map(Vec::len).sum()),
+            ("fixtures", self.fixtures.iter().map(|fixture| fixture.shapes.len().max(1)).sum()),
+            ("set", self.set.len()),
+            ("events", self.events.len()),
+            ("expect", self.expect.len()),
+        ];
+        lists.into_iter().try_for_each(|(list, count)| file.count(list, count, MOST_ITEMS))
     }
 
     fn load_meshes(&mut self, folder: &Folder, file: &Check) -> Result<(), Flaw> {

@@ -1,21 +1,49 @@
 //! Bytes as editors and controls save them, to text with `\n` line ends.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    let (text, ..) = encoding_of(bytes).decode(bytes);
-    let (_, body, _) = without_tape_marks(&text);
-    if !body.contains('\r') {
-        return body.to_owned();
+/// What a tape's leader and trailer, a serial link's start and stop, and DOS's end of file leave in a file.
+const TAPE_MARKS: [char; 6] = ['\0', '\x11', '\x12', '\x13', '\x14', '\x1a'];
+const NO_BREAK_SPACE: u8 = 0xa0;
+
+pub(crate) fn decode(mut bytes: Vec<u8>) -> String {
+    let encoding = encoding_of(&bytes);
+    if encoding == UTF_8 && Encoding::for_bom(&bytes).is_none() {
+        match String::from_utf8(bytes) {
+            Ok(text) => return tidied(text),
+            Err(error) => bytes = error.into_bytes(),
+        }
     }
-    lines_with_ends(body).map(|(line, _)| line).collect::<Vec<_>>().join("\n")
+    tidied(encoding.decode(&bytes).0.into_owned())
 }
 
-/// Splits off a tape's leader and trailer, and the end-of-file mark of DOS.
+/// Every line keeps its number. Marks within the text stay, as they mean that something is lost there.
+pub(crate) fn tidied(mut text: String) -> String {
+    let is_blank = |c: char| TAPE_MARKS.contains(&c) || c.is_ascii_whitespace();
+    for ends in
+        [text.trim_end_matches(is_blank).len()..text.len(), 0..text.len() - text.trim_start_matches(is_blank).len()]
+    {
+        if let Some(blank) = text.get(ends.clone()).filter(|blank| blank.contains(TAPE_MARKS)) {
+            text.replace_range(ends, &blank.replace(TAPE_MARKS, ""));
+        }
+    }
+    // Files that were joined have a byte-order mark in their middle, and web pages leave spaces of no width.
+    if !text.is_ascii() {
+        text.retain(|c| !matches!(c, '\u{feff}' | '\u{200b}'));
+    }
+    if !text.contains('\r') {
+        return text;
+    }
+    let mut plain = String::with_capacity(text.len());
+    lines_with_ends(&text).for_each(|(line, end)| plain.extend([line, if end.is_empty() { "" } else { "\n" }]));
+    plain
+}
+
+/// Splits off the marks at its very start and end.
 pub(crate) fn without_tape_marks(text: &str) -> (&str, &str, &str) {
-    let (leader, rest) = text.split_at(text.len() - text.trim_start_matches('\0').len());
-    let (body, trailer) = rest.split_at(rest.trim_end_matches(['\0', '\x1a']).len());
+    let (leader, rest) = text.split_at(text.len() - text.trim_start_matches(TAPE_MARKS).len());
+    let (body, trailer) = rest.split_at(rest.trim_end_matches(TAPE_MARKS).len());
     (leader, body, trailer)
 }
 
@@ -34,7 +62,11 @@ pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     } else {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(bytes, true);
-        detector.guess(None, Utf8Detection::Deny)
+        let guess = detector.guess(None, Utf8Detection::Deny);
+        // A few no-break spaces look like letters of other code pages, which would swallow the address after each.
+        let has_spaces =
+            bytes.windows(3).any(|own| own[0].is_ascii_graphic() && own[1] == NO_BREAK_SPACE && own[2].is_ascii());
+        if has_spaces && !guess.decode(bytes).0.contains('\u{a0}') { WINDOWS_1252 } else { guess }
     }
 }
 
@@ -61,9 +93,9 @@ mod tests {
     #[test]
     fn every_line_end_gives_the_same_lines() {
         for end in ["\r\n", "\r", "\n\r\r", "\r\r\n"] {
-            assert_eq!(decode(TEXT.replace('\n', end).as_bytes()), TEXT, "{end:?}");
+            assert_eq!(decode(TEXT.replace('\n', end).into()), TEXT, "{end:?}");
         }
-        assert_eq!(decode(b"; note\rG0 X1\r\nM30"), "; note\nG0 X1\nM30");
+        assert_eq!(decode(b"; note\rG0 X1\r\nM30".into()), "; note\nG0 X1\nM30");
     }
 
     #[test]
@@ -79,7 +111,7 @@ mod tests {
             [&[0; 20], TEXT.as_bytes(), b"\x1a"].concat(),
         ];
         for form in forms {
-            assert_eq!(decode(&form), TEXT);
+            assert_eq!(decode(form), TEXT);
         }
     }
 }

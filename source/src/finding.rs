@@ -16,6 +16,7 @@ pub enum Kind {
     Collision,
     RapidCut,
     BadCut,
+    Gouge,
     Deadlock,
     AxisConflict,
     Sync,
@@ -30,10 +31,11 @@ pub enum Kind {
     FeedLimited,
     SpeedLimited,
     Overload,
+    Leftover,
 }
 
 impl Kind {
-    pub const ALL: [Self; 21] = [
+    pub const ALL: [Self; 23] = [
         Self::Syntax,
         Self::Program,
         Self::Unsupported,
@@ -41,6 +43,7 @@ impl Kind {
         Self::Collision,
         Self::RapidCut,
         Self::BadCut,
+        Self::Gouge,
         Self::Deadlock,
         Self::AxisConflict,
         Self::Sync,
@@ -55,6 +58,7 @@ impl Kind {
         Self::FeedLimited,
         Self::SpeedLimited,
         Self::Overload,
+        Self::Leftover,
     ];
 
     /// Its name in reports.
@@ -67,6 +71,7 @@ impl Kind {
             Self::Collision => "collision",
             Self::RapidCut => "rapid-cut",
             Self::BadCut => "bad-cut",
+            Self::Gouge => "gouge",
             Self::Deadlock => "deadlock",
             Self::AxisConflict => "axis-conflict",
             Self::Sync => "sync",
@@ -81,6 +86,7 @@ impl Kind {
             Self::FeedLimited => "feed-limited",
             Self::SpeedLimited => "speed-limited",
             Self::Overload => "overload",
+            Self::Leftover => "leftover",
         }
     }
 }
@@ -119,7 +125,7 @@ pub struct Finding {
     pub message: String,
     pub at: Vec<At>,
     pub bodies: Vec<String>,
-    /// Of a near miss, in mm.
+    /// Of a near miss, or from the design, in mm.
     pub distance: Option<f64>,
     /// Where it happened, in machine coordinates.
     pub point: Option<[f64; 3]>,
@@ -152,7 +158,7 @@ impl Finding {
     pub fn severity(&self) -> Severity {
         let advisory = matches!(
             self.kind,
-            Kind::NearMiss | Kind::Assumed | Kind::FeedLimited | Kind::SpeedLimited | Kind::Overload
+            Kind::NearMiss | Kind::Assumed | Kind::FeedLimited | Kind::SpeedLimited | Kind::Overload | Kind::Leftover
         );
         if advisory || self.skipped || self.is_expected { Severity::Warning } else { Severity::Error }
     }

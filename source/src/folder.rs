@@ -1,12 +1,13 @@
 //! Where files come from: the disk, or the binary itself.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::decode::decode;
+use crate::decode::{decode, tidied};
 use crate::{InputError, Source, Triangle, stl_file};
 
 const MAX_FILE_MB: u64 = 512;
@@ -62,11 +63,11 @@ impl Folder {
                 Ok(Source::new(name, self.drafts.get(name).unwrap_or(text), self.clone()))
             }
             Location::Disk(folder) => {
-                let path = folder.join(name);
+                let path = as_on_disk(folder, name.as_ref());
                 let shown = path.display().to_string();
                 let bytes = self.bytes(&path)?;
                 let location = Location::Disk(path.parent().unwrap_or(folder).to_owned());
-                let text = self.drafts.get(&shown).cloned().unwrap_or_else(|| decode(&bytes));
+                let text = self.drafts.get(&shown).cloned().map_or_else(|| decode(bytes), tidied);
                 Ok(Source::new(shown, text, Self { location, ..self.clone() }))
             }
         }
@@ -74,7 +75,10 @@ impl Folder {
 
     pub fn read_stl(&self, name: impl AsRef<Path>) -> Result<Vec<Triangle>, InputError> {
         let (path, bytes) = match &self.location {
-            Location::Disk(folder) => (folder.join(&name), self.bytes(&folder.join(&name))?),
+            Location::Disk(folder) => {
+                let path = as_on_disk(folder, name.as_ref());
+                (path.clone(), self.bytes(&path)?)
+            }
             Location::Embedded(_) => (name.as_ref().to_owned(), self.read(&name)?.text().into()),
         };
         stl_file::triangles(bytes).map_err(|cause| InputError::new(format!("can't read {}: {cause}", path.display())))
@@ -113,14 +117,35 @@ pub fn portable(path: &str) -> String {
     path.replace('\\', "/")
 }
 
-fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let limit = MAX_FILE_MB << 20;
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit {
-        return Err(io::Error::other(format!("it is larger than {MAX_FILE_MB} MB")));
+/// Windows finds a name in any letter case, so a library of jobs from there has to work elsewhere too.
+fn as_on_disk(folder: &Path, name: &Path) -> PathBuf {
+    let as_named = folder.join(name);
+    if as_named.exists() {
+        return as_named;
     }
-    Ok(bytes)
+    let in_any_case = name.iter().try_fold(folder.to_owned(), |folder, part| {
+        let lower = |name: &OsStr| name.to_string_lossy().to_lowercase();
+        let entries = || fs::read_dir(Path::new(".").join(&folder)).into_iter().flatten().flatten();
+        match &entries().map(|entry| entry.file_name()).filter(|own| lower(own) == lower(part)).collect::<Vec<_>>()[..]
+        {
+            _ if folder.join(part).exists() => Some(folder.join(part)),
+            [only] => Some(folder.join(only)),
+            _ => None,
+        }
+    });
+    in_any_case.unwrap_or(as_named)
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let (file, limit) = (File::open(path)?, MAX_FILE_MB << 20);
+    let (stated, too_large) =
+        (file.metadata()?.len(), || io::Error::other(format!("it is larger than {MAX_FILE_MB} MB")));
+    if stated > limit {
+        return Err(too_large());
+    }
+    // A pipe or a device states no length.
+    let mut bytes = Vec::with_capacity(stated as usize);
+    if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
 #[cfg(test)]

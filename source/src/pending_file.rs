@@ -70,7 +70,9 @@ impl PendingFile {
     pub fn commit_all(mut files: Vec<Self>, inputs: &Folder) -> Result<(), InputError> {
         for file in &mut files {
             refuse_input(&file.name, inputs)?;
-            file.write(Write::flush)?;
+            let is_on_disk = file.rename.is_some();
+            // A network drive may only tell now that it is full.
+            file.write(|out| out.flush().and_then(|()| if is_on_disk { out.get_ref().sync_data() } else { Ok(()) }))?;
         }
         let _all_or_none = temporary_files();
         files.into_iter().try_for_each(Self::commit)
@@ -110,7 +112,7 @@ fn refuse_input(path: &Path, inputs: &Folder) -> Result<(), InputError> {
         inputs.files_read().iter().any(|input| input.is_file() && same_file::is_same_file(input, path).unwrap_or(false))
     };
     if path.is_file() && (is_protected || was_read()) {
-        return Err(failure(path, &"it is a program, a scene or a machine file, and would be lost"));
+        return Err(failure(path, &"it is a program, a scene or another input, and would be lost"));
     }
     Ok(())
 }

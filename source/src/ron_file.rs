@@ -8,25 +8,63 @@ use std::sync::Arc;
 use ron::extensions::Extensions;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, MapAccess, Visitor};
 
-use crate::{InputError, Source, did_you_mean};
+use crate::suggest::nearest;
+use crate::{InputError, Source, did_you_mean, slip_in};
+
+const MOST_MB: usize = 4;
 
 /// Reads a file whose `version` field must be `version`.
 pub fn read_ron<T: DeserializeOwned>(source: &Arc<Source>, version: u32) -> Result<T, InputError> {
+    if source.text().len() > MOST_MB << 20 {
+        return Err(InputError::new(format!(
+            "{} is larger than {MOST_MB} MB, the limit of a scene or machine file",
+            source.name()
+        )));
+    }
     // Checked first, as a later format would fail with a misleading complaint about some field.
     if let Some((line, stated)) = stated_version(source).filter(|&(_, stated)| stated != version) {
         let cause = format!("this file has format version {stated}, and this proveout reads version {version}");
         return Err(InputError::at(source.place(line), cause));
     }
     let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
-    options.from_str(source.text()).map_err(|error| {
-        let hint = match &error.code {
+    options.from_str(&as_ron(source.text())).map_err(|error| {
+        let place = source.place((error.span.end.line as u32).min(source.line_count()).max(1));
+        let cause = match &error.code {
             ron::Error::NoSuchStructField { expected, found, .. }
-            | ron::Error::NoSuchEnumVariant { expected, found, .. } => did_you_mean(found, expected.iter().copied()),
-            _ => String::new(),
+            | ron::Error::NoSuchEnumVariant { expected, found, .. } => {
+                let (close, known) = (did_you_mean(found, expected.iter().copied()), expected.iter().copied());
+                let hint = if close.is_empty() {
+                    format!("{}, of {}", nearest(found, known), expected.join(", "))
+                } else {
+                    close
+                };
+                format!("there is no `{found:.60}` here{hint}")
+            }
+            other => {
+                format!("{:.300}{}", other.to_string(), slip_in(place.text().split("//").next().unwrap_or_default()))
+            }
         };
-        let line = (error.span.end.line as u32).min(source.line_count()).max(1);
-        InputError::at(source.place(line), format!("{}{hint}", error.code))
+        InputError::at(place, cause)
     })
+}
+
+/// Any space parts words, and a backslash in a string is one unless it comes before another or a quote, as in a
+/// Windows path. Every line keeps its number.
+fn as_ron(text: &str) -> String {
+    let (mut ron, mut characters, mut closer) = (String::with_capacity(text.len()), text.chars().peekable(), None);
+    while let Some(character) = characters.next() {
+        ron.push(if closer.is_none() && character.is_whitespace() && !character.is_ascii() { ' ' } else { character });
+        match (closer, character, characters.peek()) {
+            (None, 'r', Some('"' | '#')) => return ron + &String::from_iter(characters),
+            (None, '"', _) => closer = Some("\""),
+            (None, '/', Some('/')) => closer = Some("\n"),
+            (None, '/', Some('*')) => closer = Some("*/"),
+            (Some("\""), '\\', _) => ron.push(characters.next_if(|next| matches!(next, '\\' | '"')).unwrap_or('\\')),
+            (Some(end), ..) if ron.ends_with(end) => closer = None,
+            _ => {}
+        }
+    }
+    ron
 }
 
 /// For a map field. Left to itself, serde keeps the last of two entries with one key and drops the first.
@@ -67,8 +105,12 @@ fn stated_version(source: &Source) -> Option<(u32, u32)> {
 
 fn find_outside_comments(source: &Source, needle: &str, from: usize) -> Option<usize> {
     let text = source.text();
-    let mut offsets = text[from..].match_indices(needle).map(|(offset, _)| from + offset);
-    offsets.find(|&offset| !text[..offset].rsplit('\n').next().is_some_and(|before| before.contains("//")))
+    let mut start = text[..from].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].split_inclusive('\n').find_map(|line| {
+        let (code_end, first) = (start + line.find("//").unwrap_or(line.len()), from.max(start));
+        start += line.len();
+        text[first..start].find(needle).map(|offset| first + offset).filter(|&offset| offset < code_end)
+    })
 }
 
 /// Data that parses but can't be right.
@@ -131,8 +173,10 @@ impl Check {
     }
 
     pub fn range(&self, field: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), Flaw> {
-        let cause = format!("is {value:?}, and must be from {} to {}", range.start(), range.end());
-        self.that(range.contains(&value), field, cause)
+        if range.contains(&value) {
+            return Ok(());
+        }
+        Err(self.flaw(field, format!("is {value:?}, and must be from {} to {}", range.start(), range.end())))
     }
 
     /// The index of `name`, which the field `field` refers to.
@@ -144,6 +188,10 @@ impl Check {
             flaw.trail.push(format!("\"{name}\""));
             flaw
         })
+    }
+
+    pub fn count(&self, list: &str, count: usize, most: usize) -> Result<(), Flaw> {
+        self.that(count <= most, list, format!("has {count} entries, and the limit is {most}"))
     }
 
     pub fn unique<'a>(&self, list: &str, names: impl Iterator<Item = &'a str>) -> Result<(), Flaw> {

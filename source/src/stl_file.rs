@@ -18,7 +18,7 @@ pub(crate) fn triangles(mut bytes: Vec<u8>) -> Result<Vec<Triangle>, String> {
     if binary_length.is_some_and(|length| length <= bytes.len() as u64) && stated != Some(0) {
         bytes[..HEADER_BYTES].fill(0);
     } else {
-        let text = decode(&bytes).to_ascii_lowercase();
+        let text = decode(bytes).to_ascii_lowercase();
         let Some(rest) = text.trim_start().strip_prefix("solid").filter(|rest| rest.contains("facet")) else {
             return Err("it is no STL file, or it is cut off or empty".into());
         };

@@ -1,10 +1,13 @@
 //! What a run writes, and where.
 
+pub mod batch;
+pub mod junit;
+pub mod page;
 pub mod progress;
-pub mod report;
 pub mod stl;
 pub mod terminal;
 pub mod trace;
+pub mod wording;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -25,10 +28,15 @@ impl JsonOutput {
     }
 
     pub fn finish(mut self, json: &str, summary: &str, inputs: &Folder) -> Result<(), InputError> {
-        self.file.iter_mut().try_for_each(|file| file.write(|out| out.write_all(json.as_bytes())))?;
+        write_text(&mut self.file, || json.to_owned())?;
         PendingFile::commit_all(Vec::from_iter(self.file), inputs)?;
         print_summary(summary, self.is_standard.then_some(json))
     }
+}
+
+/// The text is only made if there is a file for it.
+pub fn write_text(file: &mut Option<PendingFile>, text: impl FnOnce() -> String) -> Result<(), InputError> {
+    file.as_mut().map_or(Ok(()), |file| file.write(|out| out.write_all(text().as_bytes())))
 }
 
 pub fn print(text: &str) -> Result<(), InputError> {

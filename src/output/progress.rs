@@ -44,3 +44,8 @@ impl Progress {
         self.bar.set_message(format!("{} simulated", clock(control.seconds())));
     }
 }
+
+pub fn scene_counter(scenes: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {pos} of {len} scenes").expect("the template is valid");
+    ProgressBar::new(scenes as u64).with_style(style).with_finish(ProgressFinish::AndClear)
+}

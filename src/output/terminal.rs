@@ -4,11 +4,13 @@ use anstyle::{AnsiColor, Style};
 use proveout_channels::Activity;
 use proveout_scenes::Job;
 use proveout_source::{At, Finding, InputError, Place, Severity, clock};
-use proveout_twin::{Outcome, PartOutcome, Verdict};
+use proveout_twin::{Outcome, Verdict};
+
+use super::batch::{Entry, HEADINGS, tally};
+use super::wording::{self, LONGEST_MESSAGE, LONGEST_SOURCE_LINE, plain};
 
 const MOST_FINDINGS_SHOWN: usize = 20;
-const LONGEST_SOURCE_LINE: usize = 120;
-const LONGEST_MESSAGE: usize = 600;
+const MOST_REASONS_IN_A_BATCH: usize = 3;
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -17,11 +19,10 @@ const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const GREEN: Style = AnsiColor::Green.on_default().bold();
 
 pub fn summary(job: &Job, outcome: &Outcome) -> String {
-    let mut dialects: Vec<&str> = job.dialects.iter().map(|dialect| dialect.name()).collect();
-    dialects.dedup();
-    let title = format!("{} on {} as {}", job.name, job.machine.name, dialects.join(" + "));
-    let headline = headline(outcome.verdict, &title, &outcome.findings) + "\n";
-    let parts: String = outcome.parts.iter().map(part).collect();
+    let headline =
+        headline(outcome.verdict, &format!("{} {}", job.name, wording::setting(job)), &outcome.findings) + "\n";
+    let parts = outcome.parts.iter().map(wording::part);
+    let parts: String = parts.map(|(place, size)| format!("{BOLD}{place}{BOLD:#}: {size}\n")).collect();
     headline
         + &findings(&outcome.findings, outcome.unlisted_findings, true)
         + &times(outcome)
@@ -31,8 +32,7 @@ pub fn summary(job: &Job, outcome: &Outcome) -> String {
 
 /// Errors come first.
 pub fn findings(findings: &[Finding], unlisted: usize, with_times: bool) -> String {
-    let mut sorted: Vec<&Finding> = findings.iter().collect();
-    sorted.sort_by_key(|finding| finding.severity() != Severity::Error);
+    let sorted = wording::errors_first(findings);
     let text: String = sorted.iter().take(MOST_FINDINGS_SHOWN).map(|own| finding(own, with_times, true)).collect();
     match findings.len().saturating_sub(MOST_FINDINGS_SHOWN) + unlisted {
         0 => text,
@@ -52,18 +52,42 @@ pub fn fitted(title: &str, lines: &[String], doubts: &[String]) -> String {
     [title].into_iter().chain(lines.iter().map(|line| format!("{line}\n"))).chain(doubts).collect()
 }
 
+/// The first things that keep a scene of a batch from passing.
+pub fn reasons(job: &Job, outcome: &Outcome) -> String {
+    let reasons = outcome.findings.iter().filter(|own| wording::is_reason(own)).take(MOST_REASONS_IN_A_BATCH);
+    headline(outcome.verdict, &job.name, &outcome.findings)
+        + &reasons.map(|own| finding(own, true, true)).collect::<String>()
+}
+
+pub fn refused(scene: &str, error: &InputError) -> String {
+    format!("{RED}UNUSABLE{RED:#}  {}\n{}\n", plain(scene, LONGEST_MESSAGE), input_error(error))
+}
+
+/// The table comes last, where a log ends.
+pub fn batch(entries: &[Entry]) -> String {
+    let mut text: String = entries.iter().filter(|entry| !entry.passes()).map(|entry| entry.reasons.as_str()).collect();
+    let [verdict, time, errors, warnings] = HEADINGS;
+    text += &format!("{DIM}{verdict:<10}{time:>17}{errors:>8}{warnings:>10}  scene{DIM:#}\n");
+    for entry in entries {
+        let (verdict, [time, errors, warnings]) = (entry.verdict(), entry.figures());
+        let (style, scene) = (verdict_style(verdict), plain(&entry.scene, LONGEST_MESSAGE));
+        text +=
+            &format!("{style}{:<10}{style:#}{time:>17}{errors:>8}{warnings:>10}  {scene}\n", verdict.to_uppercase());
+    }
+    text + &format!("{BOLD}{}{BOLD:#}\n", tally(entries))
+}
+
+fn verdict_style(verdict: &str) -> Style {
+    match verdict {
+        "pass" => GREEN,
+        "incomplete" => YELLOW,
+        _ => RED,
+    }
+}
+
 fn headline(verdict: Verdict, title: &str, findings: &[Finding]) -> String {
-    let style = match verdict {
-        Verdict::Pass => GREEN,
-        Verdict::Fail => RED,
-        Verdict::Incomplete => YELLOW,
-    };
-    let count = |severity: Severity| match findings.iter().filter(|finding| finding.severity() == severity).count() {
-        1 => format!("1 {}", severity.name()),
-        count => format!("{count} {}s", severity.name()),
-    };
-    let (verdict, title) = (verdict.name().to_uppercase(), plain(title, LONGEST_MESSAGE));
-    format!("{style}{verdict}{style:#}  {title}: {}, {}\n", count(Severity::Error), count(Severity::Warning))
+    let (style, verdict) = (verdict_style(verdict.name()), verdict.name().to_uppercase());
+    format!("{style}{verdict}{style:#}  {}: {}\n", plain(title, LONGEST_MESSAGE), wording::counts(findings))
 }
 
 fn finding(finding: &Finding, with_time: bool, with_channels: bool) -> String {
@@ -96,7 +120,7 @@ fn source_line(before: &str, place: &Place) -> String {
 }
 
 fn times(outcome: &Outcome) -> String {
-    let label = if outcome.stopped_early { "Stopped after" } else { "Cycle time" };
+    let label = wording::time_label(outcome);
     let columns = |cells: Vec<String>| cells.iter().map(|cell| format!("{cell:>12}")).collect::<String>();
     let headings = Activity::ALL.map(Activity::name).into_iter().chain(["end"]).map(str::to_owned);
     let mut text = format!(
@@ -115,24 +139,4 @@ fn times(outcome: &Outcome) -> String {
         );
     }
     text
-}
-
-fn part(part: &PartOutcome) -> String {
-    let (size, is_turned) = (part.piece.base().extent().size(), part.piece.profile().is_some());
-    let place = part.holder.as_ref().map_or("Loose".to_owned(), |holder| {
-        format!("In the {}{}", plain(holder, LONGEST_SOURCE_LINE), if is_turned { " chuck" } else { "" })
-    });
-    let across =
-        if is_turned { format!("Ø{:.2}", size.x) } else { format!("from a block of {:.2} x {:.2}", size.x, size.y) };
-    format!("{BOLD}{place}{BOLD:#}: {across} x {:.2} mm, {:.1} cm³\n", size.z, part.volume / 1000.0)
-}
-
-/// Users' text must not steer the terminal, nor flood it.
-fn plain(text: &str, longest: usize) -> String {
-    let shown = text.chars().take(longest).map(|c| match c {
-        '\t' => ' ',
-        c if c.is_control() => '\u{fffd}',
-        c => c,
-    });
-    shown.chain(text.chars().nth(longest).map(|_| '…')).collect()
 }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, dvec3};
 use proveout_kinematics::polygon::{self, Bounds};
+use rayon::prelude::*;
 
 use crate::milled::{Grid, Outline, Ring, empty_rings};
-use crate::{Base, Cut, Extent, Mesher, Profile, ToolMark};
+use crate::section::envelope;
+use crate::{Base, Cut, Extent, Mesher, Polyhedron, Profile, ToolMark};
 
 /// Of the rings that take one piece out of another's grid.
 const PARTING_MARGIN: f64 = 1e-3;
@@ -25,6 +27,40 @@ impl Piece {
     /// `resolution` is the spacing at which milled features are sampled.
     pub fn new(base: Base, resolution: f64) -> Self {
         Self { base, grid: Grid::new(resolution), queued: Vec::new(), is_milled: false }
+    }
+
+    /// With `is_turned`, it is to turn about Z. One that is round then keeps an exact profile.
+    pub fn from_polyhedron(solid: &Polyhedron, is_turned: bool, resolution: f64) -> Self {
+        let (base, is_all) = match is_turned.then(|| envelope(solid)) {
+            Some((profile, is_round)) => (Base::Turned(profile), is_round),
+            None => (Base::Block(solid.extent()), false),
+        };
+        if is_all {
+            return Self::new(base, resolution);
+        }
+        let piece = Self {
+            grid: Grid::sampled(solid, base.extent(), resolution),
+            is_milled: true,
+            ..Self::new(base, resolution)
+        };
+        <[Self; 1]>::try_from(piece.tightened()).map_or(piece, |[tight]| tight)
+    }
+
+    /// Points that lie exactly on its surface, about as far apart as its resolution. No cut may be queued.
+    pub(crate) fn surface_points(&self) -> impl ParallelIterator<Item = DVec3> {
+        let lattice = self.grid.lattice;
+        let keys: Vec<_> = lattice.keys_in(self.base.extent().grown(lattice.spacing)).collect();
+        keys.into_par_iter().flat_map_iter(move |key| {
+            let chunk = self.grid.chunk(key, &self.base);
+            let of_brick = |(index, corner): (usize, DVec3)| {
+                chunk
+                    .brick(index)
+                    .crossings
+                    .iter()
+                    .map(move |crossing| corner + crossing.position.as_dvec3() * lattice.spacing)
+            };
+            lattice.corners(key).flat_map(of_brick).collect::<Vec<_>>()
+        })
     }
 
     pub fn base(&self) -> &Base {

@@ -128,13 +128,25 @@ impl Profile {
         if self.bounds.distance(&Bounds::of(cutter.iter().copied())) > 0.0 || self.gap(cutter).0 > 0.0 {
             return None;
         }
+        Some(Self::difference(self.marked_edges(), cutter, mark))
+    }
+
+    /// What closed loops enclose on the side of the axis where radii are positive.
+    pub(crate) fn above_axis(edges: impl Iterator<Item = Edge>) -> Option<Self> {
+        let (far, mark) = (1e9 / GRID_PER_MM, ToolMark::UNMACHINED);
+        let below = Bounds { low: DVec2::splat(-far), high: dvec2(far, 0.0) }.corners();
+        let pieces = Self::difference(edges.map(|edge| (edge, mark)), &below, mark);
+        (!pieces.is_empty()).then(|| Self::new(pieces.into_iter().flat_map(|piece| piece.outlines).collect()))
+    }
+
+    fn difference(edges: impl Iterator<Item = (Edge, ToolMark)>, cutter: &[DVec2], mark: ToolMark) -> Vec<Self> {
         let on_grid = |point: DVec2| {
             let [x, y] = (point * GRID_PER_MM).round().clamp(DVec2::splat(-1e9), DVec2::splat(1e9)).to_array();
             IntPoint::new(x as i32, y as i32)
         };
         let input = |((a, b), data): (Edge, ToolMark)| InputEdge { a: on_grid(a), b: on_grid(b), data };
-        let mut overlay = EdgeOverlay::new(self.outlines.iter().map(Vec::len).sum::<usize>() + cutter.len());
-        overlay.add_edges(self.marked_edges().map(input), ShapeType::Subject);
+        let mut overlay = EdgeOverlay::new(4 * cutter.len());
+        overlay.add_edges(edges.map(input), ShapeType::Subject);
         overlay.add_edges(polygon::edges(cutter).map(|edge| input((edge, mark))), ShapeType::Clip);
         let pieces =
             overlay.build_vector_shapes(OverlayRule::Difference, FillRule::NonZero).into_iter().filter_map(|shape| {
@@ -148,7 +160,7 @@ impl Profile {
                 let outlines: Vec<Vec<Corner>> = outlines.filter(|outline| outline.len() > 2).collect();
                 (!outlines.is_empty()).then(|| Self::new(outlines))
             });
-        Some(pieces.collect())
+        pieces.collect()
     }
 }
 

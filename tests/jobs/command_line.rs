@@ -82,3 +82,41 @@ fn list_names_what_is_built_in() {
     let listing = call("list", &[]).stdout;
     assert!(["lathe2", "two-channel-lathe", "turret-crash"].iter().all(|name| listing.contains(name)), "{listing}");
 }
+
+#[test]
+fn a_new_scene_passes_on_every_machine_and_overwrites_nothing() {
+    let own = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/tailstock-lathe/machine.ron");
+    for flags in [
+        ["--machine", "lathe2"],
+        ["--machine", "lathe-duo"],
+        ["--machine", "mill3"],
+        ["--machine", "mill5"],
+        ["--machine", own],
+        ["--from", "circularity"],
+    ] {
+        let made = call_with_bytes(["new", "my job", flags[0], flags[1]].map(String::from), &[]);
+        let folder = made.folder.path().join("my job");
+        call_with_bytes(["run", &folder.join("scene.ron").to_string_lossy(), "--json", "-"].map(String::from), &[])
+            .is_clean();
+    }
+    let refused = call("new job", &[("job/drill.mpf", "mine")]);
+    refused.is_refused(&["drill.mpf is there already"]);
+    assert!(refused.file("job/drill.mpf") == b"mine" && !refused.folder.path().join("job/scene.ron").exists());
+}
+
+#[test]
+fn completions_know_the_flags() {
+    for shell in ["bash", "powershell", "zsh", "fish"] {
+        assert!(call(&format!("completions {shell}"), &[]).stdout.contains("keep-going"), "{shell}");
+    }
+}
+
+#[test]
+fn no_color_turns_colours_off() {
+    let is_coloured = |no_color: &str| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_proveout"));
+        command.args(["run", "step-response"]).envs([("CLICOLOR_FORCE", "1"), ("NO_COLOR", no_color)]);
+        command.output().unwrap().stdout.contains(&0x1b)
+    };
+    assert!(is_coloured("") && !is_coloured("1"));
+}

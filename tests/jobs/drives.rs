@@ -176,7 +176,7 @@ fn the_largest_contour_error_is_given_with_its_block() {
     // A circle shrinks to the loop's gain at its frequency, 5 rad/s.
     let gain = (100.0_f64 / 3.0) / (100.0_f64 / 3.0 - 0.003 * 25.0).hypot(5.0);
     near(error("G0 X0 Y0|G2 I20 F6000", "").0, 20.0 * (1.0 - gain), 0.005);
-    near(error("G64 G1 X20 F6000|X0|X20|X0", "").0, 0.0, 0.001);
+    assert!(on("mill3", &["G64 G1 X20 F6000|X0|X20|X0"], "").report()["contour_error"].is_null());
 }
 
 #[test]

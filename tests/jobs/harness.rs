@@ -17,17 +17,20 @@ pub struct Run {
 
 /// Calls proveout in a new folder with these files, in whose text `|` ends a line.
 pub fn call(arguments: &str, files: &[(&str, &str)]) -> Run {
+    let texts: Vec<String> = files.iter().map(|(_, text)| text.replace('|', "\n")).collect();
+    let files: Vec<(&str, &[u8])> =
+        files.iter().zip(&texts).map(|((name, _), text)| (*name, text.as_bytes())).collect();
+    call_with_bytes(arguments.split_whitespace().map(String::from), &files)
+}
+
+pub fn call_with_bytes(arguments: impl IntoIterator<Item = String>, files: &[(&str, &[u8])]) -> Run {
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in files {
+    for (name, bytes) in files {
         let path = folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text.replace('|', "\n")).unwrap();
+        fs::write(path, bytes).unwrap();
     }
-    let output = Command::new(env!("CARGO_BIN_EXE_proveout"))
-        .args(arguments.split_whitespace())
-        .current_dir(&folder)
-        .output()
-        .unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_proveout")).args(arguments).current_dir(&folder).output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(!stderr.contains("panicked"), "{stderr}");
     Run { status: output.status.code().unwrap(), stdout, stderr, folder }

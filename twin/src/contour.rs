@@ -43,6 +43,14 @@ struct Contour {
     beside: usize,
 }
 
+impl Contours {
+    /// The feed move whose path a channel's slides are beside. In a continuous path that is not yet the running block.
+    pub fn block_beside(&self, channel: usize) -> Option<&At> {
+        let contour = &self.channels[channel];
+        contour.path.get(contour.beside)?.1.as_deref()
+    }
+}
+
 pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     let contour = |channel| {
         let axes = job.machine.geometry_axes(channel);

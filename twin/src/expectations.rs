@@ -84,7 +84,8 @@ fn failure(expectation: &Expectation, outcome: &Outcome, world: &World) -> Optio
         Expectation::Clearance { at_least } => {
             let gaps = outcome.findings.iter().filter_map(|finding| match finding.kind {
                 Kind::Collision => Some((0.0, finding)),
-                _ => Some((finding.distance?, finding)),
+                Kind::NearMiss => Some((finding.distance?, finding)),
+                _ => None,
             });
             let (gap, closest) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(gap, _)| gap < at_least)?;
             at.clone_from(&closest.at);

@@ -1,6 +1,8 @@
 //! The machine as a Bevy world, stepped one interpolation cycle at a time.
 
 mod collision;
+pub mod colours;
+mod comparison;
 mod contour;
 mod cutting;
 mod drives;

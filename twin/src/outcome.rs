@@ -6,14 +6,14 @@ use proveout_channels::Activity;
 use proveout_source::{Finding, Findings};
 use proveout_stock::Piece;
 
+use crate::comparison::compare;
 use crate::contour::{ContourError, Contours};
 use crate::drives::{Duties, Duty};
 use crate::expectations::judge;
 use crate::nc::{Log, Nc};
 use crate::part::Part;
-use crate::workholding::{Fallen, sort_pieces};
-
 use crate::twin::Running;
+use crate::workholding::{Fallen, sort_pieces};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -82,12 +82,16 @@ pub struct PartOutcome {
     pub volume: f64,
     /// From the piece's coordinates to those of channel 1's G54, as the blank sat at the start.
     pub to_workpiece: DVec3,
+    /// The same to the design's, if this piece was compared with that.
+    pub to_design: Option<DVec3>,
 }
 
 impl Outcome {
     pub(crate) fn new(world: &mut World) -> Self {
         world.query::<&mut Part>().iter_mut(world).for_each(|mut part| part.put_away_tools());
-        let held = sort_pieces(world, false);
+        let mut parts = parts_of(world);
+        let has_ended = !world.resource::<Log>().stops_the_run && world.resource::<Nc>().has_finished_job();
+        compare(&mut parts, has_ended, world);
         let (machine, nc, log) =
             (&world.resource::<Running>().machine, world.resource::<Nc>(), world.resource::<Log>());
         let channels =
@@ -97,21 +101,6 @@ impl Outcome {
                 seconds_by_activity: Activity::ALL
                     .map(|activity| nc.status(index).ticks_spent(activity) as f64 * machine.ipo_cycle),
             });
-        let held = held.into_iter().filter_map(|part| {
-            Some((
-                part.is_clamped.then(|| part.carrier.holding.name(machine).to_owned()),
-                part.material.held?,
-                part.to_workpiece,
-            ))
-        });
-        let fallen =
-            world.resource::<Fallen>().iter().map(|(piece, to_workpiece)| (None, piece.clone(), *to_workpiece));
-        let parts = held.chain(fallen).map(|(holder, piece, to_workpiece)| PartOutcome {
-            holder,
-            volume: piece.volume(),
-            piece,
-            to_workpiece,
-        });
         let mut outcome = Self {
             verdict: Verdict::of(&log.findings),
             seconds: nc.seconds(),
@@ -119,15 +108,32 @@ impl Outcome {
             channels: channels.collect(),
             findings: log.findings.in_time_order(),
             unlisted_findings: log.findings.unlisted(),
-            parts: parts.collect(),
+            parts,
             drives: world.resource::<Duties>().to_vec(),
             contour_error: world.resource::<Contours>().largest.clone(),
         };
-        if log.is_live && !nc.has_finished_job() && outcome.verdict != Verdict::Fail {
+        if (log.is_live || !nc.has_ended()) && !nc.has_finished_job() && outcome.verdict != Verdict::Fail {
             (outcome.verdict, outcome.stopped_early) = (Verdict::Incomplete, true);
         } else {
             judge(&mut outcome, world);
         }
         outcome
     }
+}
+
+fn parts_of(world: &mut World) -> Vec<PartOutcome> {
+    let (held, machine) = (sort_pieces(world, false), &world.resource::<Running>().machine);
+    let held = held.into_iter().filter_map(|part| {
+        Some((
+            part.is_clamped.then(|| part.carrier.holding.name(machine).to_owned()),
+            part.material.held?,
+            part.to_workpiece,
+        ))
+    });
+    let fallen = world.resource::<Fallen>().iter().map(|(piece, to_workpiece)| (None, piece.clone(), *to_workpiece));
+    let outcome = |(holder, mut piece, to_workpiece): (_, Piece, _)| {
+        piece.settle();
+        PartOutcome { holder, volume: piece.volume(), piece, to_workpiece, to_design: None }
+    };
+    held.chain(fallen).map(outcome).collect()
 }

@@ -9,7 +9,8 @@ use crate::drives::Readings;
 use crate::nc::{Log, Nc};
 use crate::quick_stop::{self, QuickStop};
 use crate::{
-    Outcome, Reading, collision, contour, cutting, drives, events, expectations, logic, nc, poses, workholding,
+    Outcome, Reading, collision, comparison, contour, cutting, drives, events, expectations, logic, nc, poses,
+    workholding,
 };
 
 /// The steps of one cycle, in their order.
@@ -69,6 +70,7 @@ impl Twin {
             poses::install,
             quick_stop::install,
             contour::install,
+            comparison::install,
             logic::install,
             workholding::install,
             cutting::install,

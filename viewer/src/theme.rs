@@ -5,9 +5,9 @@ use proveout_channels::Activity;
 use proveout_machines::Machine;
 use proveout_source::{Finding, Severity};
 use proveout_stock::ToolMark;
-use proveout_twin::tool_mark;
+use proveout_twin::colours;
 
-const fn rgb(hex: u32) -> Color32 {
+pub const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
@@ -20,10 +20,9 @@ pub const MUTED: Color32 = rgb(0xa3adbb);
 pub const FAINT: Color32 = rgb(0x687385);
 pub const ACCENT: Color32 = rgb(0x2f81c9);
 pub const GOOD: Color32 = rgb(0x3ec27c);
-pub const WARNING: Color32 = rgb(0xffb224);
-pub const ERROR: Color32 = rgb(0xf5483f);
-pub const UNMACHINED: Color32 = rgb(0x7b7f86);
-pub const CUT_FACE: Color32 = rgb(0xdcc9a0);
+pub const WARNING: Color32 = rgb(colours::WARNING);
+pub const ERROR: Color32 = rgb(colours::ERROR);
+pub const CUT_FACE: Color32 = rgb(colours::CUT_FACE);
 
 pub mod syntax {
     use super::{Color32, rgb};
@@ -46,32 +45,15 @@ pub fn chuck_mark(spindle: usize) -> Color32 {
 }
 
 pub fn activity(activity: Activity) -> Color32 {
-    rgb(match activity {
-        Activity::Cutting => 0x3aa76d,
-        Activity::Rapid => 0x4b93e0,
-        Activity::Dwell => 0xd8c868,
-        Activity::ToolChange => 0xd9824b,
-        Activity::Waiting => 0x465061,
-        Activity::Machine => 0x9aa5b5,
-    })
+    rgb(colours::activity(activity))
 }
 
 pub fn finding(finding: &Finding) -> Color32 {
     if finding.severity() == Severity::Error { ERROR } else { WARNING }
 }
 
-/// None of them is the red or the amber of a finding.
 pub fn face(mark: ToolMark, machine: &Machine) -> Color32 {
-    const BY_TOOL: [u32; 11] =
-        [0x6fb1e8, 0x9fe0c8, 0xe6dc8a, 0xe6a3c8, 0x8ccf7e, 0x7fd4e0, 0xb9c0f0, 0xd0b48c, 0xc4e08a, 0xb79cf0, 0x5fc7b0];
-    let turrets = machine.turrets.iter().enumerate();
-    let mut marks =
-        turrets.flat_map(|(index, turret)| turret.tools.iter().map(move |tool| tool_mark(index, tool.number)));
-    marks
-        .position(|known| known == mark)
-        .map_or(if mark == ToolMark::SECTION { CUT_FACE } else { UNMACHINED }, |index| {
-            rgb(BY_TOOL[index % BY_TOOL.len()])
-        })
+    rgb(colours::face(mark, machine))
 }
 
 pub fn apply(context: &egui::Context) {

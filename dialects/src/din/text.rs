@@ -3,6 +3,8 @@
 use crate::Stop;
 
 const LARGEST_NUMBER: f64 = 1e12;
+/// In bytes, with comments and continuation lines. Some controls allow less.
+const LONGEST_BLOCK: usize = 10_000;
 
 /// With the rest of the block.
 pub(super) fn skip_level(text: &str) -> (Option<u8>, &str) {
@@ -20,6 +22,9 @@ pub(super) fn block_number(text: &str) -> Option<u32> {
 
 /// In capitals and without comments, which begin with any of `openers`: `(` up to its `)`, and `;` to the line's end.
 pub(crate) fn code_of(text: &str, openers: &[char]) -> Result<String, Stop> {
+    if text.len() > LONGEST_BLOCK {
+        return Err(Stop::syntax(format!("the block is longer than {LONGEST_BLOCK} characters")));
+    }
     let (mut code, mut depth) = (String::with_capacity(text.len()), 0);
     for character in text.chars() {
         match character {

@@ -102,7 +102,7 @@ impl<'a> Scanner<'a> {
             let exponent: f64 = self.digits().parse().map_err(|_| self.expected("an exponent"))?;
             value = format!("{mantissa}e{}", sign * exponent).parse().unwrap_or(f64::INFINITY);
         } else if after.starts_with(['O', 'o']) && !after[1..].starts_with(|c: char| c.is_ascii_alphabetic()) {
-            return Err(Stop::syntax(format!("`{mantissa}{}` has a letter O where a zero belongs", &after[..1])));
+            return Err(Stop::syntax("a number can't end with a letter"));
         }
         if value.is_finite() { Ok(value) } else { Err(Stop::syntax("the number is too large")) }
     }
@@ -147,11 +147,7 @@ impl<'a> Scanner<'a> {
         let found: String = self.rest().chars().take_while(|c| !c.is_whitespace()).take(20).collect();
         let slip = match found.chars().next() {
             None => return Stop::syntax(format!("the block ends where {what} should follow")),
-            Some(',') => "; a decimal comma must be a point",
-            Some('−' | '–' | '—' | '‐') => "; that dash is not the minus sign `-`",
-            Some('“' | '”' | '„' | '‘' | '’') => "; that is a typographic quote, not `\"`",
             Some('(') => "; a comment begins with `;`",
-            Some(c) if c.is_alphabetic() && !c.is_ascii() => "; that is not one of the letters A to Z",
             Some(_) => "",
         };
         Stop::syntax(format!("expected {what}, found `{}`{slip}", found.replace(char::is_control, "\u{fffd}")))

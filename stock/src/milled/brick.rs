@@ -1,5 +1,7 @@
 //! A cube of grid cells, and taking a solid out of it.
 
+use std::array::from_fn;
+
 use glam::{DVec3, USizeVec3, Vec3, usizevec3};
 
 use super::{Probe, Solid};
@@ -49,6 +51,29 @@ impl Crossing {
 impl Brick {
     pub const FULL: Self = Self { rows: [[WHOLE_ROW; POINTS]; POINTS], crossings: Vec::new() };
     pub const EMPTY: Self = Self { rows: [[0; POINTS]; POINTS], crossings: Vec::new() };
+
+    /// `crossing` gives the share of an edge at which the surface lies and its normal, for the edge's start, its axis, and
+    /// the sense along that in which the air is.
+    pub fn sampled(
+        holds: impl Fn(USizeVec3) -> bool,
+        crossing: impl Fn(USizeVec3, usize, f64) -> (f64, DVec3),
+    ) -> Self {
+        let row = |y: usize, z: usize| (0..POINTS).fold(0, |bits, x| bits | u16::from(holds(usizevec3(x, y, z))) << x);
+        let (points, mut crossings) =
+            (Self { rows: from_fn(|z| from_fn(|y| row(y, z))), crossings: Vec::new() }, Vec::new());
+        points.for_each_change(&Self::FULL, |start, axis| {
+            let (share, normal) = crossing(start, axis, if points.holds(start) { 1.0 } else { -1.0 });
+            let position = (start.as_dvec3() + DVec3::AXES[axis] * share).as_vec3();
+            crossings.push(Crossing {
+                edge: edge_number(start, axis),
+                position,
+                normal: normal.as_vec3(),
+                mark: ToolMark::UNMACHINED,
+            });
+        });
+        crossings.sort_by_key(|crossing| crossing.edge);
+        Self { crossings, ..points }
+    }
 
     pub fn holds(&self, point: USizeVec3) -> bool {
         self.rows[point.z][point.y] >> point.x & 1 == 1

@@ -80,6 +80,15 @@ impl Chunk {
         Arc::clone(&EMPTY)
     }
 
+    pub fn of(bricks: [Brick; CHUNK.pow(3)]) -> Arc<Self> {
+        let slots = bricks.map(|brick| match brick.rows {
+            rows if rows == Brick::EMPTY.rows => Slot::Empty,
+            rows if rows == Brick::FULL.rows => Slot::Full,
+            _ => Slot::Crossed(Arc::new(brick)),
+        });
+        if slots.iter().all(|slot| matches!(slot, Slot::Empty)) { Self::empty() } else { Arc::new(Self(slots)) }
+    }
+
     pub fn sampled(air: &Air, lattice: Lattice, key: Key) -> Arc<Self> {
         let mut chunk = Arc::clone(&FULL);
         Self::cut(&mut chunk, air, lattice.extent(key), lattice, key);

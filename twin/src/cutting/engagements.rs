@@ -124,6 +124,15 @@ impl Engagements {
         chip
     }
 
+    /// Whether a turret's tool works in the half-section. `None` if it cuts nothing.
+    pub(super) fn takes_rings(&self, turret: usize) -> Option<bool> {
+        match self.0[turret].as_ref()?.1 {
+            Work::Turning(_) | Work::Threading(_) => Some(true),
+            Work::Milling(_) | Work::Tapping(_) => Some(false),
+            Work::Probing(_) => None,
+        }
+    }
+
     /// Whether a turret's probe is deflected, and at what share of the last cycle that has changed.
     pub(super) fn probe(&self, turret: usize) -> Option<(bool, Option<f64>)> {
         let Some((_, Work::Probing(probing))) = &self.0[turret] else { return None };

@@ -16,7 +16,7 @@ const SIGHT: f64 = 1.5;
 const TURNED_BACK_BELOW: f64 = -0.2;
 const SAME_HEADING_ABOVE: f64 = 0.99;
 
-pub(super) fn mill_of(round: Round, mark: ToolMark) -> Mill {
+pub(crate) fn mill_of(round: Round, mark: ToolMark) -> Mill {
     let Round { diameter, flute: length, point_length, tip_diameter, corner_radius, .. } = round;
     Mill { radius: diameter / 2.0, length, corner_radius, tip_radius: tip_diameter / 2.0, point_length, mark }
 }

@@ -19,6 +19,7 @@ pub use engagements::tool_mark;
 use glam::{DAffine3, DVec3};
 pub(crate) use loading::ChipLoads;
 pub(crate) use material::Material;
+pub(crate) use milling::mill_of;
 use proveout_channels::{Lock, ProbeSignal, STANDSTILL_RPM};
 use proveout_machines::{Machine, Role, Tool};
 use proveout_scenes::Job;
@@ -26,6 +27,8 @@ use proveout_source::Finding;
 use proveout_stock::Stance;
 use rules::Conditions;
 
+use crate::comparison::{Passes, Worker};
+use crate::contour::Contours;
 use crate::nc::{Encoders, Log, Nc};
 use crate::part::Part;
 use crate::poses::{Poses, Turning, Turret};
@@ -69,11 +72,12 @@ fn cut(
     mut turrets: Query<(&Turret, &mut Mounted)>,
     (job, nc, mut encoders, poses): (Res<Running>, Res<Nc>, ResMut<Encoders>, Res<Poses>),
     (mut handover, mut loads, mut log): (ResMut<Handover>, ResMut<ChipLoads>, ResMut<Log>),
+    (mut passes, contours): (Option<ResMut<Passes>>, Res<Contours>),
 ) {
     let (machine, chain, setpoints) = (&*job.machine, &poses.assembly.chain, nc.setpoints());
     encoders.probes.fill(ProbeSignal::default());
     for (mut part, part_name) in &mut parts {
-        let Part { engagements, material, carrier, is_clamped, second_grip, .. } = &mut *part;
+        let Part { engagements, material, carrier, is_clamped, second_grip, to_workpiece, .. } = &mut *part;
         let (pose, part_spindle) =
             (carrier.pose(&poses, 1.0), carrier.link.and_then(|joint| machine.spindle_of(joint)));
         let to_part = pose.matrix3.transpose();
@@ -134,6 +138,14 @@ fn cut(
                 loads.add(chip.torque, live_spindle.as_slice(), &channels, machine);
                 let shares = steps().filter(|&(_, step)| step > 0.0).map(|(axis, step)| (axis, step / travel));
                 loads.add_feed_force(chip.force, shares, &channels, machine);
+            }
+            if let Some((passes, is_turning)) = passes.as_mut().zip(engagements.takes_rings(turret.index))
+                && let Some(channel) = poses.commanders[turret.index]
+                && let Some(at) = contours.block_beside(channel).cloned().or_else(|| nc.at(channel))
+            {
+                let worker = Worker { turret: turret.index, station: tool.number, is_turning, blank: *to_workpiece };
+                let in_section = Stance { tip: DVec3::new(stance.tip.z, conditions.radius, 0.0), axis: DVec3::Z };
+                passes.note(worker, if is_turning { in_section } else { stance }, &at, &nc);
             }
             if let Some((is_deflected, changed_at)) = engagements.probe(turret.index) {
                 let latched = changed_at.map(|share| positions_at(share, &encoders, &poses, machine));

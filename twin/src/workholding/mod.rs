@@ -10,7 +10,6 @@ use glam::DAffine3;
 pub(crate) use handover::{Fallen, Handover, sort_pieces};
 use proveout_machines::Workholding;
 use proveout_scenes::Job;
-use proveout_stock::Piece;
 
 use crate::part::{Grip, Part};
 use crate::poses::Poses;
@@ -23,7 +22,7 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     let (machine, poses) = (&job.machine, world.resource::<Poses>());
     let (mut parts, mut radii) = (Vec::new(), Vec::new());
     for (number, blank) in job.blanks.iter().enumerate() {
-        let (piece, holding) = (Piece::new(blank.base(machine), job.resolution()), blank.holding(machine));
+        let (piece, holding) = (blank.piece(machine, job.resolution()), blank.holding(machine));
         let (link, mount) =
             (poses.assembly.workholding_link(holding, machine), DAffine3::from_translation(blank.zero(machine)));
         let mut carrier = Grip { holding, link, mount, area: Vec::new() };

@@ -71,7 +71,9 @@ impl Menu {
             ui.add(TextEdit::singleline(&mut self.machine).hint_text("lathe2, or a .ron file"));
         }
         ui.label("Blank");
-        ui.add(TextEdit::singleline(&mut self.stock).hint_text("bar:60x100, block:80x60x20, none"));
+        ui.add(
+            TextEdit::singleline(&mut self.stock).hint_text("bar:60x100, tube:60x30x100, hex:32x80, block:80x60x20"),
+        );
         ui.checkbox(&mut request.keep_going, "Go on after a collision");
         if ui.button("Run").clicked() {
             let given = |text: &str| Some(text.trim().to_owned()).filter(|text| !text.is_empty());

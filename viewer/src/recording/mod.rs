@@ -15,7 +15,8 @@ use proveout_dialects::Coupling;
 use proveout_machines::{Assembly, Role, Tool};
 use proveout_scenes::Job;
 use proveout_source::{Finding, Severity};
-use proveout_twin::{Outcome, PieceView, Twin};
+use proveout_stock::Design;
+use proveout_twin::{Outcome, PartOutcome, PieceView, Twin};
 pub use samples::{Samples, Signal};
 use stock::StockHistory;
 pub use track::{Track, value_at};
@@ -40,6 +41,8 @@ pub struct Recording {
     /// Those of the outcome, or of a live twin so far, in time order.
     pub findings: Vec<Finding>,
     pub live: Option<Live>,
+    /// For each piece of the last cycle, its way to the design, if it was compared with that.
+    to_design: Vec<Option<DVec3>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +67,7 @@ impl Recording {
             outcome: None,
             findings: Vec::new(),
             live: None,
+            to_design: Vec::new(),
             job: job.clone(),
         };
         recording.record(twin, false);
@@ -96,6 +100,29 @@ impl Recording {
             self.stock.record(self.ticks, twin.stock());
             track::note_change(&mut self.jaw_radii, self.ticks, twin.jaw_radii());
         }
+    }
+
+    /// A piece that was compared with the design and has fallen is put back where it sat in the blank, to be looked at.
+    fn end_with(&mut self, outcome: Outcome) {
+        let (machine, mut views) = (&self.job.machine, self.stock.at(self.ticks).to_vec());
+        let is_held_by =
+            |part: &PartOutcome, view: &PieceView| part.holder.as_deref() == Some(view.holding.name(machine));
+        self.to_design =
+            views.iter().map(|view| outcome.parts.iter().find(|part| is_held_by(part, view))?.to_design).collect();
+        for part in outcome.parts.iter().filter(|part| part.holder.is_none() && part.to_design.is_some()) {
+            let blank = self.job.blanks.iter().position(|blank| self.job.to_workpiece(blank) == part.to_workpiece);
+            if let Some(start) = self.stock.at(0).get(blank.unwrap_or(0)) {
+                views.push(PieceView { piece: part.piece.clone(), ..start.clone() });
+                self.to_design.push(part.to_design);
+            }
+        }
+        self.stock.record(self.ticks, views);
+        (self.findings, self.outcome) = (outcome.findings.clone(), Some(Arc::new(outcome)));
+    }
+
+    /// What that piece is painted against. Only the end of a run is.
+    pub fn design_for(&self, piece: usize, tick: u64) -> Option<(&Design, DVec3)> {
+        self.job.design.as_deref().zip(*self.to_design.get(piece)?).filter(|_| tick == self.ticks)
     }
 
     pub fn seconds(&self) -> f64 {

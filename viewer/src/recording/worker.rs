@@ -96,10 +96,8 @@ fn compute(job: &Job, shared: &Arc<Shared>) {
         let goes_on = twin.step();
         shared.record(|recording| recording.record(&mut twin, !goes_on));
         if !goes_on {
-            let outcome = Arc::new(twin.finish());
-            return shared.record(|recording| {
-                (recording.findings, recording.outcome) = (outcome.findings.clone(), Some(outcome))
-            });
+            let outcome = twin.finish();
+            return shared.record(|recording| recording.end_with(outcome));
         }
     }
 }

@@ -36,7 +36,8 @@ pub struct Built {
     run_number: Option<u64>,
     jaw_radii: Vec<f64>,
     half_section: bool,
-    stock: Vec<(Option<Piece>, Mesher)>,
+    /// Each with whether it is painted against the design.
+    stock: Vec<(Option<(Piece, bool)>, Mesher)>,
 }
 
 #[derive(SystemParam)]
@@ -95,10 +96,11 @@ pub fn build(session: Res<Session>, mut built: Local<Built>, mut workshop: Works
     built.stock.truncate(keeps);
     built.stock.resize_with(stock.len(), || (None, if half_section { Mesher::halving() } else { Mesher::default() }));
     for (index, (view, (shown, mesher))) in stock.iter().zip(&mut built.stock).enumerate() {
-        if shown.as_ref() != Some(&view.piece) {
+        let design = recording.design_for(index, tick);
+        if shown.as_ref().is_none_or(|(piece, is_painted)| *piece != view.piece || *is_painted != design.is_some()) {
             workshop.remove(|drawn| drawn == Drawn::Stock(index));
-            workshop.add(stock_mesh(&view.piece, mesher, machine, half_section), Drawn::Stock(index));
-            *shown = Some(view.piece.clone());
+            workshop.add(stock_mesh(&view.piece, mesher, machine, half_section, design), Drawn::Stock(index));
+            *shown = Some((view.piece.clone(), design.is_some()));
         }
     }
 }

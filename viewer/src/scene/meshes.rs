@@ -11,7 +11,8 @@ use bevy_egui::egui::{Color32, Rgba};
 use glam::{DAffine3, DQuat, DVec2, DVec3, dvec2};
 use proveout_kinematics::polygon::{Edge, edges};
 use proveout_machines::{Machine, Shape};
-use proveout_stock::{Mesher, Piece};
+use proveout_stock::{Design, Facet, Mesher, Piece, Profile, ToolMark};
+use proveout_twin::colours;
 
 use crate::recording::Recording;
 use crate::theme;
@@ -120,6 +121,10 @@ impl Surface {
         self.outline.extend(spokes.map(|spoke| pose.transform_point3(turned(point, spoke)).as_vec3().to_array()));
     }
 
+    fn add_facet(&mut self, facet: &Facet, colour: Color32) {
+        facet.corners.into_iter().for_each(|corner| self.add_vertex(corner, facet.normal.as_dvec3(), colour));
+    }
+
     fn add_vertex(&mut self, position: DVec3, normal: DVec3, colour: Color32) {
         self.positions.push(position.as_vec3().to_array());
         self.normals.push(normal.as_vec3().to_array());
@@ -137,23 +142,39 @@ fn facets(angles: Range<f64>) -> impl Iterator<Item = [DVec2; 2]> {
     (0..count as u32).map(move |n| [spoke(n), spoke(n + 1)])
 }
 
-/// Its faces are coloured by the tool that made them. A half-section leaves out the half that faces the operator.
-pub fn stock_mesh(piece: &Piece, mesher: &mut Mesher, machine: &Machine, half_section: bool) -> Mesh {
+/// Its faces are coloured by their fit to a design, or else by the tool that made them. A half-section leaves out the
+/// half that faces the operator.
+pub fn stock_mesh(
+    piece: &Piece,
+    mesher: &mut Mesher,
+    machine: &Machine,
+    half_section: bool,
+    design: Option<(&Design, DVec3)>,
+) -> Mesh {
     let (mut surface, angles, mut piece) =
         (Surface::default(), if half_section { PI..TAU } else { 0.0..TAU }, piece.clone());
     piece.settle();
-    let Some(profile) = piece.profile().filter(|_| piece.is_round()) else {
-        let mut colours = BTreeMap::new();
-        for facet in mesher.facets(&piece) {
-            let colour = *colours.entry(facet.mark).or_insert_with(|| theme::face(facet.mark, machine));
-            facet.corners.into_iter().for_each(|corner| surface.add_vertex(corner, facet.normal.as_dvec3(), colour));
+    let profile = piece.profile().filter(|_| piece.is_round());
+    if let Some((design, shift)) = design {
+        let mut facets = mesher.facets(&piece);
+        facets.retain(|facet| !half_section || profile.is_none() || facet.corners.iter().sum::<DVec3>().y < 0.0);
+        for (facet, fit) in design.paint(facets, shift) {
+            surface.add_facet(
+                &facet,
+                if facet.mark == ToolMark::SECTION { theme::CUT_FACE } else { theme::rgb(colours::fit(fit)) },
+            );
         }
-        return surface.faces();
-    };
-    for (edge, mark) in profile.marked_edges() {
-        surface.add_band(edge, angles.clone(), DAffine3::IDENTITY, theme::face(mark, machine));
+    } else if let Some(profile) = profile {
+        for (edge, mark) in profile.marked_edges() {
+            surface.add_band(edge, angles.clone(), DAffine3::IDENTITY, theme::face(mark, machine));
+        }
+    } else {
+        let mut known = BTreeMap::new();
+        for facet in mesher.facets(&piece) {
+            surface.add_facet(&facet, *known.entry(facet.mark).or_insert_with(|| theme::face(facet.mark, machine)));
+        }
     }
-    for corners in if half_section { profile.trapezoids() } else { Vec::new() } {
+    for corners in profile.filter(|_| half_section).map(Profile::trapezoids).unwrap_or_default() {
         for (spoke, order) in [(DVec2::X, [0, 1, 2, 0, 2, 3]), (DVec2::NEG_X, [2, 1, 0, 3, 2, 0])] {
             order
                 .into_iter()

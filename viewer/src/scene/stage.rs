@@ -82,7 +82,7 @@ pub fn aim_camera(
     let Some(recording) = progress.recording() else { return };
     let jumps = look.orbit.is_none() || look.follows.is_some();
     if look.orbit.is_none() {
-        look.frame(Preset::WorkArea, recording);
+        look.frame(if recording.job.plot.is_some() { Preset::Machine } else { Preset::WorkArea }, recording);
     }
     let Some(orbit) = &mut look.orbit else { return };
     let followed = look.follows.filter(|&turret| turret < recording.job.machine.turrets.len());

@@ -10,7 +10,7 @@ use proveout_source::{At, Finding, Findings, InputError, Kind, Place};
 use proveout_twin::Verdict;
 use serde::Serialize;
 
-use crate::arguments::PathArguments;
+use super::arguments::PathArguments;
 use crate::output::{rounded, stdout_result, terminal};
 
 #[derive(Default, Serialize)]

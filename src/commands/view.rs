@@ -2,7 +2,7 @@
 
 use proveout_source::InputError;
 
-use crate::arguments::ViewArguments;
+use super::arguments::ViewArguments;
 
 #[cfg(feature = "viewer")]
 pub fn view(ViewArguments { mut inputs, job, window }: ViewArguments) -> Result<(), InputError> {

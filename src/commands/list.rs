@@ -4,7 +4,7 @@ use proveout_machines::{built_in_machines, load_machine};
 use proveout_scenes::built_in_scenes;
 use proveout_source::{Folder, InputError};
 
-use crate::arguments::ListArguments;
+use super::arguments::ListArguments;
 use crate::output::print;
 
 pub fn list(arguments: &ListArguments) -> Result<(), InputError> {

@@ -4,7 +4,7 @@ use proveout_scenes::Request;
 use proveout_source::{Folder, InputError, Severity};
 use proveout_twin::Verdict;
 
-use crate::arguments::CheckArguments;
+use super::arguments::CheckArguments;
 use crate::output::{print, terminal};
 
 pub fn check(arguments: &CheckArguments) -> Result<Verdict, InputError> {

@@ -3,7 +3,7 @@
 use proveout_source::InputError;
 use proveout_twin::Verdict;
 
-use crate::arguments::ServeArguments;
+use super::arguments::ServeArguments;
 
 #[cfg(feature = "server")]
 pub fn serve(arguments: &ServeArguments) -> Result<Verdict, InputError> {
@@ -13,7 +13,8 @@ pub fn serve(arguments: &ServeArguments) -> Result<Verdict, InputError> {
 
     use proveout_server::{Access, Pace, Server};
 
-    use crate::output::{JsonOutput, report, terminal};
+    use crate::Report;
+    use crate::output::{JsonOutput, terminal};
 
     let job = arguments.job.request(arguments.inputs.clone()).load()?;
     let password = arguments.password_file.as_ref().map(|file| job.folder.read(file)).transpose()?;
@@ -27,8 +28,8 @@ pub fn serve(arguments: &ServeArguments) -> Result<Verdict, InputError> {
         Pace { is_lock_step: arguments.lock_step, patience: Duration::from_secs_f64(arguments.timeout.min(1e9)) };
     let server = Server::open(&job, &access, pace)?;
     let _ = writeln!(std::io::stderr(), "Listening on {}", server.url);
-    let outcome = server.run(crate::interrupt::as_request());
-    json.finish(&report::json(&job, &outcome), &terminal::summary(&job, &outcome), &job.folder)?;
+    let outcome = server.run(super::interrupt::as_request());
+    json.finish(&Report::new(&job, &outcome).to_json(), &terminal::summary(&job, &outcome), &job.folder)?;
     Ok(outcome.verdict)
 }
 

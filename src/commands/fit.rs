@@ -5,7 +5,7 @@ use proveout_machines::load_machine;
 use proveout_source::{Folder, InputError};
 use proveout_twin::Verdict;
 
-use crate::arguments::FitArguments;
+use super::arguments::FitArguments;
 use crate::output::{JsonOutput, rounded, terminal};
 
 const VERSION: u32 = 1;

@@ -1,18 +1,37 @@
 //! The command line.
 
 use std::net::IpAddr;
-use std::path::PathBuf;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, FromArgMatches, Parser, Subcommand};
 use proveout_machines::{Dialect, Sketch, ToolSystems};
 use proveout_scenes::{Request, StockChoice, WorkMaterial};
+use proveout_source::InputError;
 
 const EXAMPLES: &str = "\
 Examples:
   proveout run two-channel-lathe
-  proveout run upper.mpf lower.mpf --machine lathe2 --stock bar:60x100 --stl part.stl
+  proveout run upper.mpf lower.mpf --machine lathe2 --stock bar:60x100 --html report.html
+  proveout run plate.nc --stock block:100x70x20 --tool 1=end:12 --design plate.stl
+  proveout run library --junit results.xml
+  proveout new shaft --machine lathe2
 
 Exit status: 0 passed; 1 an error was found or something was skipped; 2 the call or a file can't be used.";
+const VIEW_EXAMPLES: &str = "\
+Examples:
+  proveout view turret-crash
+  proveout view upper.mpf lower.mpf --machine lathe2 --stock bar:60x100
+  proveout view shaft/scene.ron --at 12.5 --screenshot roughing.png";
+const PATH_EXAMPLES: &str = "Example:\n  proveout path pocket.nc --machine mill3 > pocket.jsonl";
+const CHECK_EXAMPLES: &str = "Example:\n  proveout check *.mpf --machine lathe2";
+const FIT_EXAMPLES: &str = "Example:\n  proveout fit recorded.csv --machine lathe2 --axis Z1";
+const SERVE_EXAMPLES: &str = "Example:\n  proveout serve commissioning --lock-step --json report.json";
+const NEW_EXAMPLES: &str = "Examples:\n  proveout new plate --machine mill3\n  proveout new bush --from part-transfer";
+const COMPLETION_EXAMPLES: &str = "\
+Examples:
+  proveout completions powershell >> $PROFILE
+  proveout completions bash >> ~/.bashrc";
 
 /// Runs NC programs on a digital twin: what will crash, how long the job takes, and what part comes out.
 #[derive(Parser)]
@@ -27,20 +46,31 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Watch a job in a window. Without a command, proveout shows two-channel-lathe
+    #[command(after_help = VIEW_EXAMPLES)]
     View(ViewArguments),
-    /// Simulate a job, with no window
+    /// Simulate a job or a batch of scenes, with no window
     #[command(after_help = EXAMPLES)]
     Run(RunArguments),
     /// Print one program's tool path as JSON lines, without drives, limits, stock or collisions
+    #[command(after_help = PATH_EXAMPLES)]
     Path(PathArguments),
     /// Read every block of NC programs without running any, and report all syntax errors
+    #[command(after_help = CHECK_EXAMPLES)]
     Check(CheckArguments),
     /// Work out an axis's drive data from a recorded trace
+    #[command(after_help = FIT_EXAMPLES)]
     Fit(FitArguments),
     /// Let a PLC run the twin over OPC UA
+    #[command(after_help = SERVE_EXAMPLES)]
     Serve(ServeArguments),
+    /// Write a scene and programs to start from
+    #[command(after_help = NEW_EXAMPLES)]
+    New(NewArguments),
     /// Name the built-in machines and scenes
     List(ListArguments),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = COMPLETION_EXAMPLES)]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Default)]
@@ -72,7 +102,7 @@ pub struct WindowArguments {
 
 #[derive(Args)]
 pub struct RunArguments {
-    /// A scene (a .ron file or a built-in name), or one NC program for each channel
+    /// A scene (a .ron file or a built-in name), one NC program for each channel, or a batch: scenes and folders of them
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -86,6 +116,46 @@ pub struct RunArguments {
     /// Write what is left of the blank as binary STL
     #[arg(long, value_name = "FILE")]
     pub stl: Option<PathBuf>,
+    /// Write the report as one page that needs nothing else
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write a test case for each scene as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// How many scenes of a batch run at once [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    pub jobs: Option<NonZero<usize>>,
+    /// Run only this share of a batch: 2/3 is every third scene, from the second on
+    #[arg(long, value_name = "NUMBER/COUNT", value_parser = shard)]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Shard {
+    /// Counts from 1.
+    pub number: usize,
+    pub count: usize,
+}
+
+impl RunArguments {
+    /// And whether it goes to standard output instead.
+    pub fn json_file(&self) -> (Option<&Path>, bool) {
+        let is_standard = self.json.as_deref() == Some(Path::new("-"));
+        (self.json.as_deref().filter(|_| !is_standard), is_standard)
+    }
+}
+
+#[derive(Args)]
+pub struct NewArguments {
+    /// Where the files go. None that is there is overwritten
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// A built-in name or a .ron file
+    #[arg(long, value_name = "NAME|FILE", default_value = "lathe2")]
+    pub machine: String,
+    /// Write this built-in scene's files instead
+    #[arg(long, value_name = "SCENE", conflicts_with = "machine")]
+    pub from: Option<String>,
 }
 
 #[derive(Args)]
@@ -171,12 +241,18 @@ pub struct JobArguments {
     /// The programs' language, or a list with each channel's: sinumerik840d, sinumerik810, pal, xcx or iso [default: told from the text]
     #[arg(long = "dialect", value_name = "DIALECT", value_delimiter = ',', value_parser = dialect)]
     dialects: Vec<Dialect>,
-    /// The blank: bar:DIAMETERxLENGTH (mm out of the jaws), block:XxYxZ or none
+    /// The blank: bar:DxL (L mm out of the jaws), tube:DxBORExL, hex:FLATSxL, block:XxYxZ, an .stl file, or none
     #[arg(long)]
     stock: Option<StockChoice>,
     /// What the blank is made of: steel, stainless, iron, aluminium, brass or titanium [default: steel]
     #[arg(long)]
     material: Option<WorkMaterial>,
+    /// An STL file of the intended part, in G54's coordinates: gouges are errors, and leftover material is a warning
+    #[arg(long, value_name = "FILE")]
+    design: Option<String>,
+    /// How far the part may be from its design [default: 0.1]
+    #[arg(long, value_name = "MM")]
+    tolerance: Option<f64>,
     /// A tool for bare programs, by number or name, such as 3=end:12 or SPB5=drill:5; repeatable
     #[arg(long = "tool", value_name = "T=SHAPE:SIZE", value_parser = tool)]
     tools: Vec<(String, Sketch)>,
@@ -201,6 +277,14 @@ pub struct JobArguments {
 }
 
 impl JobArguments {
+    pub fn from_flags(flags: &[&str]) -> Result<Self, InputError> {
+        let parser = Self::augment_args(clap::Command::new("proveout").no_binary_name(true).disable_help_flag(true));
+        let parsed = parser.try_get_matches_from(flags).and_then(|matches| Self::from_arg_matches(&matches));
+        parsed.map_err(|error| {
+            InputError::new(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+        })
+    }
+
     pub fn request(&self, inputs: Vec<PathBuf>) -> Request {
         Request {
             inputs,
@@ -208,6 +292,8 @@ impl JobArguments {
             dialects: self.dialects.clone(),
             stock: self.stock.clone(),
             material: self.material,
+            design: self.design.clone(),
+            tolerance: self.tolerance,
             tools: self.tools.clone(),
             is_for_path: false,
             tool_systems: self.tool_systems,
@@ -252,4 +338,11 @@ fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.parse().ok().filter(|pixels| (480..=8192).contains(pixels));
     let sides = text.split_once('x').and_then(|(width, height)| Some([side(width)?, side(height)?]));
     sides.ok_or("write it like 1280x720, with 480 to 8192 pixels a side".into())
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let parts = text
+        .split_once('/')
+        .and_then(|(number, count)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? }));
+    parts.filter(|shard| (1..=shard.count).contains(&shard.number)).ok_or("write it like 2/3, counting from 1".into())
 }

@@ -1,0 +1,144 @@
+//! What the page needs to know of a run's course. It does not grow with the run's length.
+
+use std::collections::BTreeMap;
+
+use proveout_channels::Activity;
+use proveout_machines::Machine;
+use proveout_source::At;
+use proveout_twin::Twin;
+
+/// At this many, neighbours are merged.
+const MOST_SLICES: usize = 1600;
+
+/// Cycles, by `Activity`.
+pub type Spent = [u64; Activity::ALL.len()];
+
+pub struct Chronicle {
+    pub slices: Vec<Slice>,
+    pub cycles_per_slice: u64,
+    /// In the order of their first use.
+    pub tools: Vec<ToolUse>,
+    /// By channel, line and file.
+    pub waits: BTreeMap<(usize, u32, String), Waiting>,
+    cycles: u64,
+    /// By channel: its entry in `tools`, and the block in which it waits, with the cycles so far.
+    in_use: Vec<Option<usize>>,
+    open_waits: Vec<Option<Waiting>>,
+}
+
+#[derive(Clone)]
+pub struct Slice {
+    pub by_channel: Vec<Spent>,
+    /// By servo, in % of the rated torque.
+    pub peak_loads: Vec<f64>,
+}
+
+pub struct ToolUse {
+    pub channel: usize,
+    pub turret: usize,
+    pub station: u32,
+    pub spent: Spent,
+}
+
+pub struct Waiting {
+    pub at: At,
+    pub reason: Option<String>,
+    pub cycles: u64,
+    pub times: u64,
+}
+
+impl Chronicle {
+    pub fn new(machine: &Machine) -> Self {
+        Self {
+            slices: Vec::new(),
+            cycles_per_slice: 1,
+            tools: Vec::new(),
+            waits: BTreeMap::new(),
+            cycles: 0,
+            in_use: vec![None; machine.channels.len()],
+            open_waits: machine.channels.iter().map(|_| None).collect(),
+        }
+    }
+
+    /// To be called after every cycle.
+    pub fn record(&mut self, twin: &Twin, machine: &Machine) {
+        if self.cycles.is_multiple_of(self.cycles_per_slice) {
+            self.begin_slice(machine);
+        }
+        self.cycles += 1;
+        let (control, last) = (twin.control(), self.slices.len() - 1);
+        self.slices[last].peak_loads.iter_mut().zip(twin.readings()).for_each(|(peak, now)| *peak = peak.max(now.load));
+        for channel in 0..machine.channels.len() {
+            self.note_wait(channel, twin);
+            let Some(activity) = control.status(channel).activity else { continue };
+            self.slices[last].by_channel[channel][activity as usize] += 1;
+            if let Some(turret) = machine.turret_of(channel) {
+                self.tool_use(channel, turret, control.setpoints().turrets[turret].station).spent[activity as usize] +=
+                    1;
+            }
+        }
+    }
+
+    /// After the last cycle.
+    pub fn close(&mut self) {
+        (0..self.open_waits.len()).for_each(|channel| self.end_wait(channel));
+    }
+
+    fn begin_slice(&mut self, machine: &Machine) {
+        if self.slices.len() == MOST_SLICES {
+            self.slices = self.slices.chunks(2).map(|pair| pair[0].merged(&pair[1])).collect();
+            self.cycles_per_slice *= 2;
+        }
+        let by_channel = vec![Spent::default(); machine.channels.len()];
+        self.slices.push(Slice { by_channel, peak_loads: vec![0.0; machine.servo_count()] });
+    }
+
+    fn tool_use(&mut self, channel: usize, turret: usize, station: u32) -> &mut ToolUse {
+        let is_it = |known: &ToolUse| (known.channel, known.station) == (channel, station);
+        let known = self.in_use[channel]
+            .filter(|&index| is_it(&self.tools[index]))
+            .or_else(|| self.tools.iter().position(is_it));
+        let index = known.unwrap_or_else(|| {
+            self.tools.push(ToolUse { channel, turret, station, spent: Spent::default() });
+            self.tools.len() - 1
+        });
+        self.in_use[channel] = Some(index);
+        &mut self.tools[index]
+    }
+
+    fn note_wait(&mut self, channel: usize, twin: &Twin) {
+        let control = twin.control();
+        let place = control.place(channel).filter(|_| control.status(channel).activity == Some(Activity::Waiting));
+        if self.open_waits[channel].as_ref().map(|open| &open.at.place) != place {
+            self.end_wait(channel);
+            self.open_waits[channel] = place.map(|place| Waiting {
+                at: At { channel, place: place.clone() },
+                reason: control.wait(channel),
+                cycles: 0,
+                times: 1,
+            });
+        }
+        self.open_waits[channel].iter_mut().for_each(|open| open.cycles += 1);
+    }
+
+    fn end_wait(&mut self, channel: usize) {
+        let Some(ended) = self.open_waits[channel].take() else { return };
+        let (key, cycles) = ((channel, ended.at.place.line, ended.at.place.source.name().to_owned()), ended.cycles);
+        let add = |known: &mut Waiting| {
+            (known.cycles, known.times) = (known.cycles + cycles, known.times + 1);
+            // The channel that comes last to a meeting has waited for nothing.
+            known.reason = known.reason.take().or(ended.reason.clone());
+        };
+        self.waits.entry(key).and_modify(add).or_insert(ended);
+    }
+}
+
+impl Slice {
+    fn merged(&self, next: &Self) -> Self {
+        let add = |(own, other): (&Spent, &Spent)| std::array::from_fn(|activity| own[activity] + other[activity]);
+        Self {
+            by_channel: self.by_channel.iter().zip(&next.by_channel).map(add).collect(),
+            peak_loads: self.peak_loads.iter().zip(&next.peak_loads).map(|(own, other)| own.max(*other)).collect(),
+        }
+    }
+}

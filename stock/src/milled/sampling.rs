@@ -1,0 +1,47 @@
+//! A polyhedron on the grid: each line of the grid is cut with its surface.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DVec3, USizeVec3, usizevec3};
+use rayon::prelude::*;
+
+use super::{BRICK, Brick, CHUNK, Chunk, Grid, Key, Lattice};
+use crate::polyhedron::{Hit, encloses};
+use crate::{Extent, Polyhedron};
+
+const POINTS: usize = CHUNK * BRICK + 1;
+
+impl Grid {
+    /// It stores every chunk of the region.
+    pub fn sampled(solid: &Polyhedron, region: Extent, spacing: f64) -> Self {
+        let lattice = Lattice { spacing };
+        let mut rows: BTreeMap<[i32; 2], Vec<Key>> = BTreeMap::new();
+        lattice.keys_in(region.grown(spacing)).for_each(|key| rows.entry([key[1], key[2]]).or_default().push(key));
+        let chunks = rows.into_par_iter().flat_map_iter(|(_, keys)| {
+            // These lines pass through all the chunks of the row.
+            let low = lattice.extent(keys[0]).low;
+            let line = |n: usize| solid.hits(0, low + usizevec3(0, n % POINTS, n / POINTS).as_dvec3() * spacing);
+            let lines: Vec<Vec<Hit>> = (0..POINTS * POINTS).map(line).collect();
+            keys.into_iter().map(move |key| (key, sampled_chunk(solid, &lines, lattice, key)))
+        });
+        Self { lattice, chunks: Arc::new(chunks.collect()) }
+    }
+}
+
+fn sampled_chunk(solid: &Polyhedron, lines: &[Vec<Hit>], lattice: Lattice, key: Key) -> Arc<Chunk> {
+    let (low, spacing) = (lattice.extent(key).low, lattice.spacing);
+    Chunk::of(std::array::from_fn(|index| {
+        let first = Chunk::place(index) * BRICK;
+        let place = |point: USizeVec3| low + (first + point).as_dvec3() * spacing;
+        let line = |point: USizeVec3| &lines[(first.z + point.z) * POINTS + first.y + point.y];
+        let crossing = |start: USizeVec3, axis: usize, outwards: f64| {
+            let (from, others) = (place(start)[axis], (axis != 0).then(|| solid.hits(axis, place(start))));
+            let facing = others.as_ref().unwrap_or(line(start)).iter().filter(|hit| hit.normal[axis] * outwards > 0.0);
+            let shares = facing.map(|hit| ((hit.at - from) / spacing, hit.normal));
+            let nearest = shares.min_by(|a, b| (a.0 - 0.5).abs().total_cmp(&(b.0 - 0.5).abs()));
+            nearest.map_or((0.5, DVec3::AXES[axis] * outwards), |(share, normal)| (share.clamp(0.0, 1.0), normal))
+        };
+        Brick::sampled(|point| encloses(line(point), 0, place(point).x), crossing)
+    }))
+}

@@ -1,0 +1,196 @@
+//! A solid that is given by its triangles.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use glam::{DVec2, DVec3, dvec2};
+use parry3d_f64::partitioning::BvhNode;
+use parry3d_f64::query::PointQuery;
+use parry3d_f64::shape::TriMesh;
+
+use crate::Extent;
+
+/// Corners are one if they round to the same multiple of this, in mm.
+const WELD: f64 = 1e-5;
+/// Keeps a line off the edges and diagonals that lie at round numbers.
+const NUDGE: DVec2 = dvec2(1.37e-8, 0.61e-8);
+/// Of the surface's area, what its holes may lack. CAD exports have hairline cracks.
+const MOST_OPEN: f64 = 1e-7;
+
+pub struct Polyhedron {
+    mesh: TriMesh,
+}
+
+/// Where a line passes through the surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Hit {
+    /// Along the line.
+    pub at: f64,
+    /// Points into the air.
+    pub normal: DVec3,
+}
+
+fn signed_volume([a, b, c]: [DVec3; 3]) -> f64 {
+    a.dot(b.cross(c)) / 6.0
+}
+
+impl Polyhedron {
+    /// Says why, if the triangles bound no solid. They may all face inwards.
+    pub fn new(triangles: &[[[f64; 3]; 3]]) -> Result<Self, String> {
+        let (mut corners, mut numbers) = (Vec::new(), HashMap::new());
+        let mut number_of = |corner: [f64; 3]| {
+            *numbers.entry(corner.map(|coordinate| (coordinate / WELD).round() as i64)).or_insert_with(|| {
+                corners.push(DVec3::from(corner));
+                corners.len() as u32 - 1
+            })
+        };
+        let mut faces: Vec<[u32; 3]> = triangles.iter().map(|triangle| triangle.map(&mut number_of)).collect();
+        faces.retain(|[a, b, c]| a != b && b != c && c != a);
+        check_closed(&corners, &faces)?;
+        let volume: f64 = faces.iter().map(|face| signed_volume(face.map(|corner| corners[corner as usize]))).sum();
+        if volume < 0.0 {
+            faces.iter_mut().for_each(|face| face.reverse());
+        }
+        let mesh = TriMesh::new(corners, faces).ok().filter(|_| volume.abs() > 1e-6);
+        mesh.map(|mesh| Self { mesh }).ok_or_else(|| "it encloses nothing".into())
+    }
+
+    /// Along Z, with a flat facing +X.
+    pub fn hexagon(across_flats: f64, [low, high]: [f64; 2]) -> Self {
+        let corner = |n: u32, z: f64| {
+            (DVec2::from_angle((60.0 * f64::from(n % 6) + 30.0).to_radians()) * across_flats / 3_f64.sqrt())
+                .extend(z)
+                .to_array()
+        };
+        let sector = |n: u32| {
+            let ([a, b], [c, d]) = ([n, n + 1].map(|n| corner(n, low)), [n, n + 1].map(|n| corner(n, high)));
+            [[a, b, d], [a, d, c], [[0.0, 0.0, low], b, a], [[0.0, 0.0, high], c, d]]
+        };
+        Self::new(&(0..6).flat_map(sector).collect::<Vec<_>>()).expect("a prism is closed")
+    }
+
+    pub fn corners(&self) -> &[DVec3] {
+        self.mesh.vertices()
+    }
+
+    pub(crate) fn triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        self.mesh.triangles().map(|triangle| *triangle.vertices())
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent::of(self.corners().iter().copied())
+    }
+
+    /// Of several separate solids, the one that reaches furthest along Z, and how many are left out.
+    pub fn foremost(self) -> (Self, usize) {
+        let mut roots: Vec<u32> = (0..self.corners().len() as u32).collect();
+        let root = |roots: &mut Vec<u32>, mut corner: u32| {
+            while roots[corner as usize] != corner {
+                roots[corner as usize] = roots[roots[corner as usize] as usize];
+                corner = roots[corner as usize];
+            }
+            corner
+        };
+        for face in self.mesh.indices() {
+            let [a, b, c] = face.map(|corner| root(&mut roots, corner));
+            (roots[b as usize], roots[c as usize]) = (a, a);
+        }
+        let mut shells = std::collections::BTreeMap::<u32, Vec<[DVec3; 3]>>::new();
+        for (face, triangle) in self.mesh.indices().iter().zip(self.triangles()) {
+            shells.entry(root(&mut roots, face[0])).or_default().push(triangle);
+        }
+        let extent = |shell: &[[DVec3; 3]]| Extent::of(shell.as_flattened().iter().copied());
+        let (solids, cavities): (Vec<_>, Vec<_>) =
+            shells.into_values().partition(|shell| shell.iter().copied().map(signed_volume).sum::<f64>() > 0.0);
+        let Some(front) =
+            solids.iter().max_by(|a, b| extent(a).high.z.total_cmp(&extent(b).high.z)).filter(|_| solids.len() > 1)
+        else {
+            return (self, 0);
+        };
+        let around = extent(front);
+        let own = cavities.iter().filter(|cavity| extent(cavity).meets(around)).chain([front]).flatten();
+        let triangles: Vec<_> = own.map(|triangle| triangle.map(|corner| corner.to_array())).collect();
+        Self::new(&triangles).map_or((self, 0), |alone| (alone, solids.len() - 1))
+    }
+
+    /// To its surface.
+    pub(crate) fn distance(&self, point: DVec3) -> f64 {
+        self.mesh.project_local_point(point, false).point.distance(point)
+    }
+
+    /// Whether its surface is that near.
+    pub(crate) fn is_within(&self, reach: f64, point: DVec3) -> bool {
+        let is_near = |node: &BvhNode| point.clamp(node.mins(), node.maxs()).distance_squared(point) <= reach * reach;
+        self.mesh
+            .bvh()
+            .leaves(is_near)
+            .any(|index| self.mesh.triangle(index).distance_to_local_point(point, true) <= reach)
+    }
+
+    pub(crate) fn holds(&self, point: DVec3) -> bool {
+        encloses(&self.hits(0, point), 0, point.x)
+    }
+
+    /// Of the line through that point along X, Y or Z.
+    pub(crate) fn hits(&self, axis: usize, point: DVec3) -> Vec<Hit> {
+        let across = |point: DVec3| dvec2(point[(axis + 1) % 3], point[(axis + 2) % 3]);
+        let spot = across(point) + NUDGE;
+        let is_passed = |node: &BvhNode| across(node.mins()).cmple(spot).all() && spot.cmple(across(node.maxs())).all();
+        let hit = |index: u32| {
+            let corners = *self.mesh.triangle(index).vertices();
+            let [a, b, c] = corners.map(|corner| across(corner) - spot);
+            let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
+            (weights.min_element() > 0.0 || weights.max_element() < 0.0).then(|| Hit {
+                at: weights.dot(corners.map(|corner| corner[axis]).into()) / weights.element_sum(),
+                normal: (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or_zero(),
+            })
+        };
+        self.mesh.bvh().leaves(is_passed).filter_map(hit).collect()
+    }
+}
+
+/// Whether a line has entered the solid more often than it has left, up to there.
+pub(crate) fn encloses(hits: &[Hit], axis: usize, at: f64) -> bool {
+    hits.iter().filter(|hit| hit.at < at).map(|hit| -hit.normal[axis].signum()).sum::<f64>() > 0.0
+}
+
+/// Edges that have no partner form loops, and those of a mere crack enclose no area.
+fn check_closed(corners: &[DVec3], faces: &[[u32; 3]]) -> Result<(), String> {
+    let mut balance: HashMap<(u32, u32), i32> = HashMap::new();
+    for (from, to) in faces.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+        *balance.entry((from.min(to), from.max(to))).or_default() += to.cmp(&from) as i32;
+    }
+    let mut open: Vec<(u32, u32)> = Vec::new();
+    for ((low, high), surplus) in balance {
+        open.extend(std::iter::repeat_n(
+            if surplus > 0 { (low, high) } else { (high, low) },
+            surplus.unsigned_abs() as usize,
+        ));
+    }
+    open.sort_unstable();
+    let area_of = |[a, b, c]: [u32; 3]| {
+        (corners[b as usize] - corners[a as usize]).cross(corners[c as usize] - corners[a as usize])
+    };
+    let (whole, mut is_walked) =
+        (faces.iter().map(|&face| area_of(face).length()).sum::<f64>(), vec![false; open.len()]);
+    for first in 0..open.len() {
+        let (start, mut area, mut next) = (open[first].0, DVec3::ZERO, Some(first).filter(|&edge| !is_walked[edge]));
+        while let Some(edge) = next {
+            let (from, to) = open[edge];
+            (is_walked[edge], area) = (true, area + area_of([start, from, to]));
+            let onward = (open.partition_point(|own| own.0 < to)..open.len()).take_while(|&own| open[own].0 == to);
+            next = onward.take_while(|_| to != start).find(|&own| !is_walked[own]);
+        }
+        if area.length() > MOST_OPEN * whole {
+            let DVec3 { x, y, z } = corners[start as usize];
+            return Err(format!("it is not closed: there is a hole or a flipped triangle at X{x:.3} Y{y:.3} Z{z:.3}"));
+        }
+    }
+    Ok(())
+}
+
+impl fmt::Debug for Polyhedron {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} triangles", self.mesh.num_triangles())
+    }
+}
