@@ -7,8 +7,8 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use proveout_dialects::{Alarm, Command, Host, Memory, Program, Query, Setup, Stop, interpret};
 use proveout_source::{DEEP_STACK_BYTES, Kind, Place};
 
-/// How far an interpreter may run ahead of the look-ahead.
-const QUEUE_LENGTH: usize = 256;
+/// Commands are handed over this many at a time, as waking a thread costs more than interpreting a block.
+const BATCH: usize = 256;
 
 pub(crate) struct Item {
     pub content: Content,
@@ -29,7 +29,9 @@ impl Item {
 
 pub(crate) struct Inbox {
     seen: VecDeque<Item>,
-    items: Receiver<Item>,
+    /// The rest of the last batch.
+    unseen: std::vec::IntoIter<Item>,
+    batches: Receiver<Vec<Item>>,
     answers: Sender<f64>,
     worker: Option<JoinHandle<Memory>>,
     start: Place,
@@ -37,15 +39,16 @@ pub(crate) struct Inbox {
 
 impl Inbox {
     pub fn open(program: Program, setup: Setup, mut memory: Memory) -> Self {
-        let ((item_sender, items), (answers, answer_receiver)) = (bounded(QUEUE_LENGTH), bounded(1));
+        let ((batch_sender, batches), (answers, answer_receiver)) = (bounded(1), bounded(1));
         let start = program.start();
         let builder =
             thread::Builder::new().name(format!("channel {}", setup.channel + 1)).stack_size(DEEP_STACK_BYTES);
         let worker = builder.spawn(move || {
-            interpret(&program, &setup, &mut memory, &mut Link { items: item_sender, answers: answer_receiver });
+            let mut link = Link { batch: Vec::new(), batches: batch_sender, answers: answer_receiver };
+            interpret(&program, &setup, &mut memory, &mut link);
             memory
         });
-        Self { seen: VecDeque::new(), items, answers, worker: worker.ok(), start }
+        Self { seen: VecDeque::new(), unseen: Default::default(), batches, answers, worker: worker.ok(), start }
     }
 
     /// Blocks until the interpreter has got that far. `None` beyond a question or the program's end.
@@ -71,8 +74,11 @@ impl Inbox {
         self.worker?.join().ok()
     }
 
-    fn receive(&self) -> Item {
-        self.items.recv().unwrap_or_else(|_| {
+    fn receive(&mut self) -> Item {
+        if self.unseen.len() == 0 {
+            self.unseen = self.batches.recv().unwrap_or_default().into_iter();
+        }
+        self.unseen.next().unwrap_or_else(|| {
             let alarm = Alarm::new(Kind::Program, "the interpreter's thread failed: this is a fault in proveout");
             Item { content: Content::Command(Command::Fault(alarm)), place: self.start.clone() }
         })
@@ -80,17 +86,26 @@ impl Inbox {
 }
 
 struct Link {
-    items: Sender<Item>,
+    batch: Vec<Item>,
+    batches: Sender<Vec<Item>>,
     answers: Receiver<f64>,
+}
+
+impl Link {
+    fn send(&mut self, item: Item) -> Result<(), Stop> {
+        let is_due = item.is_barrier() || self.batch.len() + 1 == BATCH;
+        self.batch.push(item);
+        if is_due { self.batches.send(std::mem::take(&mut self.batch)).map_err(|_| Stop::Cancelled) } else { Ok(()) }
+    }
 }
 
 impl Host for Link {
     fn emit(&mut self, command: Command, place: Place) -> Result<(), Stop> {
-        self.items.send(Item { content: Content::Command(command), place }).map_err(|_| Stop::Cancelled)
+        self.send(Item { content: Content::Command(command), place })
     }
 
     fn ask(&mut self, query: Query, place: Place) -> Result<f64, Stop> {
-        self.items.send(Item { content: Content::Query(query), place }).map_err(|_| Stop::Cancelled)?;
+        self.send(Item { content: Content::Query(query), place })?;
         self.answers.recv().map_err(|_| Stop::Cancelled)
     }
 }

@@ -7,10 +7,12 @@ use std::sync::Arc;
 use proveout_machines::Dialect;
 use proveout_source::{At, Finding, Kind, Place, Source};
 
+use crate::reading::bare_coordinates;
 use crate::{Alarm, Command, Host, Query, Setup, Stop, din, iso, pal, sinumerik, sinumerik810, xcx};
 
 /// More are not looked for.
 const MOST_FAULTS: usize = 1000;
+const BARE_LINES_READ: u32 = 200;
 
 /// What would only stop a run that gets there is a warning.
 pub fn check(source: &Arc<Source>, setup: &Setup) -> Vec<Finding> {
@@ -40,8 +42,17 @@ pub(crate) struct Faults {
 }
 
 impl Faults {
-    pub fn wants(&self, line: u32) -> bool {
-        self.findings.len() < self.most && !self.left_out.contains(&line)
+    /// The first line from that one on that is to be read.
+    pub fn next_wanted(&self, source: &Source, mut line: u32) -> Option<u32> {
+        // Where only a sample is read, the first bare blocks tell all that the others could.
+        while !self.left_out.is_empty() && line > BARE_LINES_READ {
+            line = match self.left_out.contains(&line) {
+                true => self.left_out.end,
+                false if bare_coordinates(source.line(line)).is_some() => line + 1,
+                false => break,
+            };
+        }
+        (self.findings.len() < self.most).then_some(line)
     }
 
     /// A warning is given once.

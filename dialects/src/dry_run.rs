@@ -36,6 +36,12 @@ struct DryHost<F> {
 impl<F: FnMut(Command, Place) -> bool> Host for DryHost<F> {
     fn emit(&mut self, command: Command, place: Place) -> Result<(), Stop> {
         match command {
+            Command::Move(ref motion)
+                if motion.transformed.is_none() && motion.other_axes.is_empty() && motion.doubles.is_empty() =>
+            {
+                let ends = self.geometry.into_iter().zip((motion.curve.end() + motion.tool_length).to_array());
+                ends.for_each(|(axis, end)| axis.into_iter().for_each(|axis| self.positions[axis] = end))
+            }
             Command::Move(ref motion) => {
                 motion.positions(1.0, self.geometry).for_each(|(servo, end)| self.positions[servo] = end)
             }

@@ -14,6 +14,7 @@ mod modal_state;
 mod outlet;
 mod pal;
 mod program;
+mod reading;
 mod shaping;
 mod signals;
 mod sinumerik;

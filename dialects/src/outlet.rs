@@ -1,8 +1,10 @@
 //! The way from an interpreter to its host, through the stages that shape the path.
 
+use std::sync::Arc;
+
 use proveout_kinematics::Curve;
 use proveout_machines::Machine;
-use proveout_source::{Kind, Place};
+use proveout_source::{Kind, Place, Source};
 
 use crate::shaping::{Shaper, Shaping, Step};
 use crate::{Alarm, Command, Host, Query, Setup, Stop};
@@ -44,6 +46,10 @@ impl<'a> Outlet<'a> {
         &self.setup.machine
     }
 
+    pub fn move_to(&mut self, source: &Arc<Source>, line: u32) {
+        if Arc::ptr_eq(&self.place.source, source) { self.place.line = line } else { self.place = source.place(line) }
+    }
+
     pub fn emit(&mut self, command: Command) -> Result<(), Stop> {
         self.push(Step { command, place: self.place.clone(), shaping: Shaping::default() })
     }
@@ -66,6 +72,16 @@ impl<'a> Outlet<'a> {
         };
         self.timed_commands += u64::from(timed && self.capture.is_none());
         self.advance(Some(step))
+    }
+
+    /// Whether a move that needs no shaping can go straight to the host.
+    pub fn is_direct(&self) -> bool {
+        self.capture.is_none() && self.shaper.is_idle()
+    }
+
+    pub fn emit_directly(&mut self, motion: Box<crate::Move>) -> Result<(), Stop> {
+        self.timed_commands += 1;
+        self.host.emit(Command::Move(motion), self.place.clone())
     }
 
     /// Hands on what is held back for the sake of later moves.

@@ -147,7 +147,7 @@ fn sections(source: &Arc<Source>) -> Vec<(String, Program)> {
     let end = source.line_count() + 1;
     let from = |first: u32| Program { source: Arc::clone(source), lines: first..end };
     let mut sections = vec![(String::new(), from(1))];
-    for line in 1..end {
+    for &line in source.worded_lines() {
         let text = source.line(line).trim_start();
         let (header, first) = match (text.strip_prefix('%'), procedure_name(text)) {
             (Some(header), _) => (header.split(';').next().unwrap_or(header).to_owned(), line + 1),

@@ -28,8 +28,9 @@ impl Plane {
     }
 
     /// The indices of its abscissa, its ordinate and that axis.
+    #[inline]
     pub fn axes(self) -> [usize; 3] {
-        [1, 2, 0].map(|step| (self.normal_axis() + step) % 3)
+        [[1, 2, 0], [2, 0, 1], [0, 1, 2]][self.normal_axis()]
     }
 
     /// The unit vector about which a turn in this sense is counter-clockwise.

@@ -11,12 +11,14 @@ pub enum Curve {
 }
 
 impl Curve {
+    #[inline]
     pub fn end(&self) -> DVec3 {
         match self {
             Self::Line { end, .. } | Self::Arc(Arc { end, .. }) => *end,
         }
     }
 
+    #[inline]
     pub fn length(&self) -> f64 {
         match self {
             Self::Line { start, end } => start.distance(*end),
@@ -25,6 +27,7 @@ impl Curve {
     }
 
     /// `fraction` is of the length.
+    #[inline]
     pub fn point_at(&self, fraction: f64) -> DVec3 {
         match self {
             _ if fraction >= 1.0 => self.end(),
@@ -34,6 +37,7 @@ impl Curve {
     }
 
     /// A unit vector, or zero on a curve of no length.
+    #[inline]
     pub fn tangent_at(&self, fraction: f64) -> DVec3 {
         match self {
             Self::Line { start, end } => (*end - *start).normalize_or_zero(),
@@ -42,9 +46,18 @@ impl Curve {
     }
 
     /// `None` for an arc that the pose would distort.
+    #[inline]
     pub fn placed(&self, pose: &DAffine3) -> Option<Self> {
+        match self {
+            Self::Line { start, end } => {
+                Some(Self::Line { start: pose.transform_point3(*start), end: pose.transform_point3(*end) })
+            }
+            Self::Arc(arc) => self.placed_arc(arc, pose),
+        }
+    }
+
+    fn placed_arc(&self, arc: &Arc, pose: &DAffine3) -> Option<Self> {
         let [start, end] = [self.point_at(0.0), self.end()].map(|point| pose.transform_point3(point));
-        let Self::Arc(arc) = self else { return Some(Self::Line { start, end }) };
         let [arm, ahead, axis] = [arc.start - arc.centre, arc.normal.cross(arc.start - arc.centre), arc.normal]
             .map(|vector| pose.transform_vector3(vector));
         let errors = [

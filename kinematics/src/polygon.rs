@@ -21,6 +21,7 @@ impl Bounds {
         points.into_iter().fold(empty, |all, point| Self { low: all.low.min(point), high: all.high.max(point) })
     }
 
+    #[inline]
     pub fn distance(&self, other: &Self) -> f64 {
         (self.low - other.high).max(other.low - self.high).max(DVec2::ZERO).length()
     }
@@ -96,12 +97,14 @@ pub fn encloses(edges: impl Iterator<Item = Edge>, point: DVec2) -> bool {
     edges.filter(crosses_ray).count() % 2 == 1
 }
 
+#[inline]
 pub fn nearest_on_edge((a, b): Edge, point: DVec2) -> DVec2 {
     let along = (point - a).dot(b - a) / (b - a).length_squared().max(f64::MIN_POSITIVE);
     a + (b - a) * along.clamp(0.0, 1.0)
 }
 
 /// The distance between two edges, and the point of the first at which it is least.
+#[inline]
 pub fn edge_gap(first: Edge, second: Edge) -> (f64, DVec2) {
     let side = |(a, b): Edge, point: DVec2| (b - a).perp_dot(point - a);
     let (start_side, end_side) = (side(second, first.0), side(second, first.1));

@@ -8,14 +8,13 @@ const TAPE_MARKS: [char; 6] = ['\0', '\x11', '\x12', '\x13', '\x14', '\x1a'];
 const NO_BREAK_SPACE: u8 = 0xa0;
 
 pub(crate) fn decode(mut bytes: Vec<u8>) -> String {
-    let encoding = encoding_of(&bytes);
-    if encoding == UTF_8 && Encoding::for_bom(&bytes).is_none() {
+    if wide_or_marked(&bytes).is_none() {
         match String::from_utf8(bytes) {
             Ok(text) => return tidied(text),
             Err(error) => bytes = error.into_bytes(),
         }
     }
-    tidied(encoding.decode(&bytes).0.into_owned())
+    tidied(encoding_of(&bytes).decode(&bytes).0.into_owned())
 }
 
 /// Every line keeps its number. Marks within the text stay, as they mean that something is lost there.
@@ -32,7 +31,7 @@ pub(crate) fn tidied(mut text: String) -> String {
     if !text.is_ascii() {
         text.retain(|c| !matches!(c, '\u{feff}' | '\u{200b}'));
     }
-    if !text.contains('\r') {
+    if memchr::memchr(b'\r', text.as_bytes()).is_none() {
         return text;
     }
     let mut plain = String::with_capacity(text.len());
@@ -47,16 +46,19 @@ pub(crate) fn without_tape_marks(text: &str) -> (&str, &str, &str) {
     (leader, body, trailer)
 }
 
-pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    if let Some((marked, _)) = Encoding::for_bom(bytes) {
-        return marked;
-    }
+fn wide_or_marked(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(4096)];
     let mostly = |shape: fn(&[u8]) -> bool| 4 * head.chunks_exact(2).filter(|pair| shape(pair)).count() > head.len();
-    if mostly(|pair| pair[0] != 0 && pair[1] == 0) {
-        UTF_16LE
-    } else if mostly(|pair| pair[0] == 0 && pair[1] != 0) {
-        UTF_16BE
+    match Encoding::for_bom(bytes) {
+        Some((marked, _)) => Some(marked),
+        None if mostly(|pair| pair[0] != 0 && pair[1] == 0) => Some(UTF_16LE),
+        None => mostly(|pair| pair[0] == 0 && pair[1] != 0).then_some(UTF_16BE),
+    }
+}
+
+pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if let Some(plain_to_see) = wide_or_marked(bytes) {
+        plain_to_see
     } else if str::from_utf8(bytes).is_ok() {
         UTF_8
     } else {

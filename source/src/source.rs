@@ -1,7 +1,7 @@
 //! One text file in memory, and places in it.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::Folder;
 
@@ -9,6 +9,7 @@ pub struct Source {
     name: String,
     text: String,
     line_starts: Vec<u32>,
+    worded_lines: OnceLock<Vec<u32>>,
     folder: Folder,
 }
 
@@ -16,10 +17,10 @@ impl Source {
     /// `text` has `\n` line ends. `folder` is where the files that it names are looked for.
     pub fn new(name: impl Into<String>, text: impl Into<String>, folder: Folder) -> Arc<Self> {
         let text = text.into();
-        let after_breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
+        let after_breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|offset| offset + 1);
         let starts = std::iter::once(0).chain(after_breaks).filter(|&start| start < text.len());
         let line_starts = starts.map(|start| start as u32).collect();
-        Arc::new(Self { name: name.into(), text, line_starts, folder })
+        Arc::new(Self { name: name.into(), text, line_starts, worded_lines: OnceLock::new(), folder })
     }
 
     /// The file as the user named it.
@@ -40,12 +41,38 @@ impl Source {
     }
 
     /// Lines count from 1. One that the file lacks is empty.
+    #[inline]
     pub fn line(&self, number: u32) -> &str {
         let Some(&start) = self.line_starts.get((number as usize).wrapping_sub(1)) else { return "" };
         let end = self.line_starts.get(number as usize).map_or(self.text.len(), |&end| end as usize);
-        self.text[start as usize..end].trim_end_matches('\n')
+        &self.text[start as usize..end - usize::from(self.text.as_bytes()[end - 1] == b'\n')]
     }
 
+    /// Leaves out those with only a block number, coordinates and a feed. They are most of what CAM writes, and no search
+    /// for a heading or a function has to look at them.
+    pub fn worded_lines(&self) -> &[u32] {
+        const STRIDE: usize = 64;
+        let is_worded = |byte: u8| {
+            let is_address = matches!(byte | 0x20, b'a'..=b'c' | b'f' | b'i'..=b'k' | b'n' | b'x'..=b'z');
+            (byte == b'%') | (byte > b'9') & !is_address
+        };
+        // With no early exit, this is vectorised.
+        let has_any = |bytes: &[u8]| bytes.iter().fold(false, |found, &byte| found | is_worded(byte));
+        self.worded_lines.get_or_init(|| {
+            let (mut lines, mut line) = (Vec::new(), 1);
+            for (index, bytes) in self.text.as_bytes().chunks(STRIDE).enumerate().filter(|(_, bytes)| has_any(bytes)) {
+                for offset in (0..bytes.len()).filter(|&offset| is_worded(bytes[offset])) {
+                    while self.line_starts.get(line).is_some_and(|&start| start as usize <= index * STRIDE + offset) {
+                        line += 1;
+                    }
+                    lines.extend((lines.last() != Some(&(line as u32))).then_some(line as u32));
+                }
+            }
+            lines
+        })
+    }
+
+    #[inline]
     pub fn place(self: &Arc<Self>, line: u32) -> Place {
         Place { source: Arc::clone(self), line }
     }

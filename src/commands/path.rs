@@ -1,36 +1,17 @@
 //! `proveout path`
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 
 use glam::{DAffine3, DVec3};
 use proveout_dialects::{Alarm, Command, Dwell, Feed, dry_run};
 use proveout_kinematics::Curve;
 use proveout_scenes::Request;
-use proveout_source::{At, Finding, Findings, InputError, Kind, Place};
+use proveout_source::{At, Finding, Findings, InputError, Kind};
 use proveout_twin::Verdict;
-use serde::Serialize;
 
 use super::arguments::PathArguments;
-use crate::output::{rounded, stdout_result, terminal};
-
-#[derive(Default, Serialize)]
-struct Step<'a> {
-    kind: &'static str,
-    file: &'a str,
-    line: u32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    to: Option<[f64; 3]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    center: Option<[f64; 3]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    normal: Option<[f64; 3]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sweep: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    seconds: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    revolutions: Option<f64>,
-}
+use crate::output::tool_path::{Circle, PathWriter, Step};
+use crate::output::{stdout_result, terminal};
 
 pub fn print_path(arguments: &PathArguments) -> Result<Verdict, InputError> {
     let request = Request { is_for_path: true, ..arguments.job.request(vec![arguments.program.clone()]) };
@@ -46,37 +27,32 @@ pub fn print_path(arguments: &PathArguments) -> Result<Verdict, InputError> {
 
     let mut findings = Findings::default();
     job.assumptions.iter().for_each(|assumption| findings.add(assumption.clone()));
-    let (mut out, mut written) = (BufWriter::with_capacity(1 << 16, io::stdout().lock()), Ok(()));
-    let mut unswivel = DAffine3::IDENTITY;
+    let (mut writer, zero, mut unswivel) = (PathWriter::to_stdout(), setup.zeros[&1], None);
     dry_run(program, &setup, |mut command, place| {
-        match &mut command {
-            Command::Show(state) => unswivel = state.unswivel,
-            Command::Move(motion) if unswivel != DAffine3::IDENTITY => {
-                motion.curve = motion.curve.placed(&unswivel).unwrap_or(motion.curve)
+        match (&mut command, &unswivel) {
+            (Command::Show(state), _) => unswivel = Some(state.unswivel).filter(|own| *own != DAffine3::IDENTITY),
+            (Command::Move(motion), Some(unswivel)) => {
+                motion.curve = motion.curve.placed(unswivel).unwrap_or(motion.curve)
             }
-            Command::Position { tip: Some(tip), .. } => *tip = unswivel.transform_point3(*tip),
+            (Command::Position { tip: Some(tip), .. }, Some(unswivel)) => *tip = unswivel.transform_point3(*tip),
             _ => {}
         }
-        if let Some(step) = step(&command, &place, setup.zeros[&1]) {
-            written =
-                serde_json::to_writer(&mut out, &step).map_err(io::Error::from).and_then(|()| out.write_all(b"\n"));
-        } else if let Some(finding) = finding(command, At { channel, place }) {
-            findings.add(finding);
+        if let Some(step) = step(&command, zero) {
+            return writer.add(step, &place);
         }
-        written.is_ok() && !findings.has_error()
+        finding(command, At { channel, place }).into_iter().for_each(|finding| findings.add(finding));
+        !findings.has_error()
     });
-    stdout_result(written.and_then(|()| out.flush()))?;
+    stdout_result(writer.finish())?;
     let _ = anstream::stderr()
         .write_all(terminal::findings(&findings.in_time_order(), findings.unlisted(), false).as_bytes());
     Ok(Verdict::of(&findings))
 }
 
-fn step<'a>(command: &Command, place: &'a Place, zero: DVec3) -> Option<Step<'a>> {
-    let step = Step { file: place.source.name(), line: place.line, ..Step::default() };
-    let point = |point: DVec3| Some(point.to_array().map(|coordinate| rounded(coordinate, 6)));
+fn step(command: &Command, zero: DVec3) -> Option<Step> {
     Some(match command {
         Command::Position { tip: Some(tip), pace, .. } => {
-            Step { kind: if pace.speed.is_some() { "line" } else { "rapid" }, to: point(tip - zero), ..step }
+            Step::Straight(if pace.speed.is_some() { "line" } else { "rapid" }, tip - zero)
         }
         Command::Move(motion) if !motion.is_incidental => match motion.curve {
             Curve::Line { start, end } if start == end && !motion.other_axes.is_empty() => return None,
@@ -86,19 +62,17 @@ fn step<'a>(command: &Command, place: &'a Place, zero: DVec3) -> Option<Step<'a>
                     Feed::Thread(_) | Feed::RigidTap { .. } => "thread",
                     Feed::PerMinute(_) | Feed::PerRevolution(_) => "line",
                 };
-                Step { kind, to: point(end - zero), ..step }
+                Step::Straight(kind, end - zero)
             }
-            Curve::Arc(arc) => Step {
-                kind: "arc",
-                to: point(arc.end - zero),
-                center: point(arc.centre - zero),
-                normal: point(arc.normal),
-                sweep: Some(rounded(arc.sweep.to_degrees(), 6)),
-                ..step
-            },
+            Curve::Arc(arc) => Step::Arc(Box::new(Circle {
+                end: arc.end - zero,
+                centre: arc.centre - zero,
+                normal: arc.normal,
+                degrees: arc.sweep.to_degrees(),
+            })),
         },
-        Command::Dwell(Dwell::Seconds(seconds)) => Step { kind: "dwell", seconds: Some(*seconds), ..step },
-        Command::Dwell(Dwell::Revolutions { count, .. }) => Step { kind: "dwell", revolutions: Some(*count), ..step },
+        Command::Dwell(Dwell::Seconds(seconds)) => Step::Dwell("seconds", *seconds),
+        Command::Dwell(Dwell::Revolutions { count, .. }) => Step::Dwell("revolutions", *count),
         _ => return None,
     })
 }

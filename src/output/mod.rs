@@ -6,6 +6,7 @@ pub mod page;
 pub mod progress;
 pub mod stl;
 pub mod terminal;
+pub mod tool_path;
 pub mod trace;
 pub mod wording;
 

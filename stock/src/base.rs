@@ -1,7 +1,7 @@
 //! What a piece would be without its milled features.
 
-use glam::{DVec2, DVec3, dvec2, dvec3};
-use proveout_kinematics::polygon::{Edge, nearest_on_edge};
+use glam::{DVec3, dvec2, dvec3};
+use proveout_kinematics::polygon::Edge;
 
 use crate::milled::{Probe, Solid};
 use crate::{Extent, Profile, ToolMark};
@@ -37,62 +37,37 @@ impl Base {
         }
     }
 
-    /// The space around it, true only within `region`.
-    pub(crate) fn air(&self, region: Extent) -> Air {
+    pub(crate) fn excerpt(&self, region: Extent) -> Excerpt {
         match self {
-            Self::Block(extent) => Air::AroundBlock(*extent),
+            Self::Block(extent) => Excerpt::Block(AirAround(*extent)),
             Self::Turned(profile) => {
-                let sight = region.size().z / 4.0;
-                let is_near = |(a, b): Edge| {
-                    a.y.max(b.y) > 0.0 && a.x.max(b.x) >= region.low.z - sight && a.x.min(b.x) <= region.high.z + sight
-                };
-                Air::AroundTurned { edges: profile.marked_edges().filter(|(edge, _)| is_near(*edge)).collect(), sight }
+                let Extent { low, high } = region.grown(1e-6);
+                let is_near = |(a, b): Edge| a.y.max(b.y) > 0.0 && a.x.max(b.x) >= low.z && a.x.min(b.x) <= high.z;
+                Excerpt::Turned(profile.marked_edges().filter(|(edge, _)| is_near(*edge)).collect())
             }
         }
     }
+}
+
+/// As much of a base as decides one region.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Excerpt {
+    Block(AirAround),
+    Turned(Vec<(Edge, ToolMark)>),
 }
 
 #[derive(Clone, PartialEq)]
-pub(crate) enum Air {
-    AroundBlock(Extent),
-    /// Edges farther than `sight` are left out.
-    AroundTurned {
-        edges: Vec<(Edge, ToolMark)>,
-        sight: f64,
-    },
-}
+pub(crate) struct AirAround(Extent);
 
-impl Solid for Air {
+impl Solid for AirAround {
     fn probe(&self, point: DVec3) -> Probe {
-        match self {
-            Self::AroundBlock(block) => {
-                let offset = point - block.centre();
-                let beyond = offset.abs() - block.size() / 2.0;
-                let axis = beyond.max_position();
-                Probe { distance: -beyond[axis], gradient: DVec3::AXES[axis] * -offset[axis].signum() }
-            }
-            Self::AroundTurned { edges, sight } => Probe::revolved(point, |point| {
-                let passes_above = |((a, b), _): &&(Edge, ToolMark)| {
-                    (a.x > point.x) != (b.x > point.x) && point.y < a.y + (b.y - a.y) * (point.x - a.x) / (b.x - a.x)
-                };
-                let sign = if edges.iter().filter(passes_above).count() % 2 == 1 { 1.0 } else { -1.0 };
-                match nearest_edge(edges, point) {
-                    Some((squared, ((a, b), _))) => (sign * squared.sqrt().min(*sight), (b - a).perp().normalize()),
-                    None => (-sight, DVec2::X),
-                }
-            }),
-        }
+        let offset = point - self.0.centre();
+        let beyond = offset.abs() - self.0.size() / 2.0;
+        let axis = beyond.max_position();
+        Probe { distance: -beyond[axis], gradient: DVec3::AXES[axis] * -offset[axis].signum() }
     }
 
-    fn mark_at(&self, point: DVec3) -> ToolMark {
-        let Self::AroundTurned { edges, .. } = self else { return ToolMark::UNMACHINED };
-        nearest_edge(edges, dvec2(point.z, point.truncate().length()))
-            .map_or(ToolMark::UNMACHINED, |(_, (_, mark))| mark)
+    fn mark_at(&self, _: DVec3) -> ToolMark {
+        ToolMark::UNMACHINED
     }
-}
-
-/// With the square of its distance.
-fn nearest_edge(edges: &[(Edge, ToolMark)], point: DVec2) -> Option<(f64, (Edge, ToolMark))> {
-    let distances = edges.iter().map(|marked| (nearest_on_edge(marked.0, point).distance_squared(point), marked));
-    distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(squared, marked)| (squared, *marked))
 }

@@ -133,7 +133,7 @@ impl Piece {
 
     /// Queued cuts aside.
     pub fn holds(&self, point: DVec3) -> bool {
-        self.base.holds(point) && self.grid.holds(point).unwrap_or(true)
+        self.grid.holds(point).unwrap_or_else(|| self.base.holds(point))
     }
 
     /// mm³

@@ -9,6 +9,7 @@ mod text;
 mod vocabulary;
 mod words;
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
@@ -22,8 +23,9 @@ pub(crate) use words::{Words, whole};
 
 use crate::check::{Deaf, Faults};
 use crate::loop_guard::LoopGuard;
-use crate::machining::Machining;
+use crate::machining::{AxisName, Machining};
 use crate::outlet::Outlet;
+use crate::reading::bare_coordinates;
 use crate::{Command, Host, Memory, ModalState, Program, Query, Setup, Stop};
 
 pub(crate) trait FrontEnd: Clone + Default + PartialEq {
@@ -54,6 +56,11 @@ pub(crate) trait FrontEnd: Clone + Default + PartialEq {
     }
 
     fn run(runner: &mut Runner<Self>, block: &Self::Block) -> Result<Flow, Stop>;
+
+    /// Whether a block of bare coordinates that follows another is a line and nothing else.
+    fn goes_straight_on(_runner: &Runner<Self>) -> bool {
+        false
+    }
 
     /// The main program has no more lines.
     fn run_out(runner: &mut Runner<Self>) -> Result<(), Stop> {
@@ -127,9 +134,11 @@ pub(crate) fn check<F: FrontEnd>(source: &Arc<Source>, setup: &Setup, faults: &m
         sections::<F>(source).into_iter().filter(|section| section.heading.role != Role::Text)
     {
         runner.levels[0] = Level::new(program.clone(), 1);
-        while let Some(line) = Some(runner.levels[0].next_line).filter(|&line| line < program.lines.end) {
-            let text = runner.next_text();
-            match text.filter(|_| faults.wants(line)).map(|text| F::read(&text)) {
+        while let Some(line) =
+            faults.next_wanted(source, runner.levels[0].next_line).filter(|&line| line < program.lines.end)
+        {
+            runner.levels[0].next_line = line;
+            match runner.next_block() {
                 Some(Ok(block)) => {
                     for stop in
                         F::references(&block).into_iter().filter_map(|reference| runner.look_up(reference).err())
@@ -194,28 +203,38 @@ impl<'a, F: FrontEnd> Runner<'a, F> {
         self.outlet.remark(Kind::Assumed, message)
     }
 
-    /// Moves on to the next block. `None` if its skip level is active.
-    fn next_text(&mut self) -> Option<String> {
+    /// Reads the next block and moves on. `None` if its skip level is active.
+    fn next_block(&mut self) -> Option<Result<F::Block, Stop>> {
         let Level { program, next_line, .. } = self.levels.last_mut()?;
-        self.outlet.place = program.source.place(*next_line);
+        self.outlet.move_to(&program.source, *next_line);
         let (level, text) = text::skip_level(program.source.line(*next_line));
-        let mut text = text.to_owned();
+        let mut text = Cow::Borrowed(text);
         *next_line += 1;
         while F::continues(&text) && *next_line < program.lines.end {
             text = text + "\n" + program.source.line(*next_line);
             *next_line += 1;
         }
-        level.is_none_or(|level| !self.outlet.setup.skip_levels.contains(&level)).then_some(text)
+        level.is_none_or(|level| !self.outlet.setup.skip_levels.contains(&level)).then(|| F::read(&text))
     }
 
     /// One pass through the innermost level. Returns `End` if the whole program has ended, and otherwise how it was left.
     fn run_level(&mut self, is_section: bool) -> Result<Flow, Stop> {
+        let mut follows_bare_block = false;
         while self.level().next_line < self.program().lines.end {
             let line = self.level().next_line;
-            let flow = match self.next_text() {
-                Some(text) => {
-                    F::read(&text).and_then(|block| F::run(self, &block)).or_else(|stop| self.skip_block(stop))?
-                }
+            let has_axes = |own: &[Option<f64>; 3]| {
+                (0..3).all(|axis| own[axis].is_none() || self.machining.has_geometry_axis(axis))
+            };
+            let bare = F::goes_straight_on(self)
+                .then(|| bare_coordinates(self.program().source.line(line)))
+                .flatten()
+                .filter(has_axes);
+            if let (Some(coordinates), true) = (bare, std::mem::replace(&mut follows_bare_block, bare.is_some())) {
+                self.go_straight_on(coordinates).map(|()| Flow::Next).or_else(|stop| self.skip_block(stop))?;
+                continue;
+            }
+            let flow = match self.next_block() {
+                Some(block) => block.and_then(|block| F::run(self, &block)).or_else(|stop| self.skip_block(stop))?,
                 None => Flow::Next,
             };
             self.guard.count_block(&self.outlet);
@@ -243,6 +262,17 @@ impl<'a, F: FrontEnd> Runner<'a, F> {
             ))?;
         }
         Ok(Flow::Return)
+    }
+
+    /// A short cut for the blocks that make up most of a CAM program.
+    fn go_straight_on(&mut self, coordinates: [Option<f64>; 3]) -> Result<(), Stop> {
+        let innermost = self.levels.len() - 1;
+        let Level { program, next_line, .. } = &mut self.levels[innermost];
+        self.outlet.move_to(&program.source, *next_line);
+        *next_line += 1;
+        let along = |index: usize| Some(self.dimension(AxisName::Geometry(index), coordinates[index]?));
+        let geometry = [along(0), along(1), along(2)];
+        self.machining.bare_line(geometry, &mut self.outlet)
     }
 
     fn skip_block(&mut self, mut stop: Stop) -> Result<Flow, Stop> {

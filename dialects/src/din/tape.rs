@@ -46,7 +46,7 @@ pub(crate) fn sections<F: FrontEnd>(source: &Arc<Source>) -> Vec<Section> {
         program: Program { source: Arc::clone(source), lines: first..end },
     };
     let mut sections = vec![from(Heading { role: Role::Either, number: None }, 1)];
-    for (line, heading) in (1..end).filter_map(|line| Some((line, F::heading(source, line)?))) {
+    for (line, heading) in source.worded_lines().iter().filter_map(|&line| Some((line, F::heading(source, line)?))) {
         sections.last_mut().into_iter().for_each(|previous| previous.program.lines.end = line);
         sections.push(from(heading, line + 1));
     }

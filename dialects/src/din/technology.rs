@@ -66,13 +66,10 @@ impl<F: FrontEnd> Runner<'_, F> {
 
     /// Whether the main program's file has a word that begins like this.
     pub fn file_has(&self, is_meant: impl Fn(&str) -> bool, letter: char) -> bool {
-        let lines = self.levels[0]
-            .program
-            .source
-            .text()
-            .lines()
-            .filter(|line| line.contains([letter, letter.to_ascii_lowercase()]));
+        let source = &self.levels[0].program.source;
+        let lines = source.worded_lines().iter().map(|&line| source.line(line));
         lines
+            .filter(|line| line.contains([letter, letter.to_ascii_lowercase()]))
             .filter_map(|line| code_of(line, &['(', ';']).ok())
             .any(|code| code.split(letter).skip(1).any(|rest| is_meant(rest.trim_start().trim_start_matches('0'))))
     }

@@ -1,6 +1,7 @@
 //! A block's characters.
 
 use crate::Stop;
+use crate::reading::{decimal, trim_start};
 
 const LARGEST_NUMBER: f64 = 1e12;
 /// In bytes, with comments and continuation lines. Some controls allow less.
@@ -8,7 +9,7 @@ const LONGEST_BLOCK: usize = 10_000;
 
 /// With the rest of the block.
 pub(super) fn skip_level(text: &str) -> (Option<u8>, &str) {
-    match text.trim_start().strip_prefix('/') {
+    match trim_start(text).strip_prefix('/') {
         Some(rest) if rest.starts_with(|c: char| c.is_ascii_digit()) => (Some(rest.as_bytes()[0] - b'0'), &rest[1..]),
         Some(rest) => (Some(0), rest),
         None => (None, text),
@@ -24,6 +25,9 @@ pub(super) fn block_number(text: &str) -> Option<u32> {
 pub(crate) fn code_of(text: &str, openers: &[char]) -> Result<String, Stop> {
     if text.len() > LONGEST_BLOCK {
         return Err(Stop::syntax(format!("the block is longer than {LONGEST_BLOCK} characters")));
+    }
+    if !text.bytes().any(|byte| matches!(byte, b'(' | b';')) {
+        return Ok(text.to_ascii_uppercase());
     }
     let (mut code, mut depth) = (String::with_capacity(text.len()), 0);
     for character in text.chars() {
@@ -47,12 +51,15 @@ pub(crate) struct Cursor<'t>(pub &'t str);
 
 impl<'t> Cursor<'t> {
     pub fn peek(&mut self) -> Option<char> {
-        self.0 = self.0.trim_start();
+        self.0 = trim_start(self.0);
         self.0.chars().next()
     }
 
+    #[inline]
     pub fn eat(&mut self, wanted: &str) -> bool {
-        self.0.trim_start().strip_prefix(wanted).map(|rest| self.0 = rest).is_some()
+        let rest = trim_start(self.0);
+        rest.as_bytes().first() == wanted.as_bytes().first()
+            && rest.strip_prefix(wanted).map(|rest| self.0 = rest).is_some()
     }
 
     /// The first of them that comes next.
@@ -77,11 +84,8 @@ impl<'t> Cursor<'t> {
     /// Without a sign. The cursor stays where it is if none comes next.
     pub fn number(&mut self) -> Option<f64> {
         let mut ahead = *self;
-        let number = ahead
-            .run_of(|byte| byte.is_ascii_digit() || byte == b'.')
-            .parse()
-            .ok()
-            .filter(|&own| own <= LARGEST_NUMBER)?;
+        let number =
+            decimal(ahead.run_of(|byte| byte.is_ascii_digit() || byte == b'.')).filter(|&own| own <= LARGEST_NUMBER)?;
         *self = ahead;
         Some(number)
     }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::Stop;
+use crate::reading::is_same;
 
 const MOST_GROUPS: usize = 16;
 /// G functions are looked up by ten times their number.
@@ -96,8 +97,9 @@ impl Vocabulary {
 }
 
 impl Modes {
+    #[inline(always)]
     pub fn has(&self, word: &str) -> bool {
-        self.0.contains(&word)
+        self.0.iter().any(|own| is_same(own, word))
     }
 
     /// The first group is that of the kinds of move.

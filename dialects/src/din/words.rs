@@ -2,6 +2,7 @@
 
 use super::Function;
 use crate::Stop;
+use crate::reading::is_same;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Words {
@@ -49,7 +50,7 @@ impl Words {
     }
 
     pub fn all<'w>(&'w self, address: &'w str) -> impl Iterator<Item = f64> + 'w {
-        self.values.iter().filter(move |(own, _)| *own == address).map(|(_, value)| *value)
+        self.values.iter().filter(move |(own, _)| is_same(own, address)).map(|(_, value)| *value)
     }
 
     pub fn get(&self, address: &str) -> Option<f64> {
@@ -61,7 +62,7 @@ impl Words {
     }
 
     pub fn has_any(&self, addresses: &[&str]) -> bool {
-        self.values.iter().any(|(own, _)| addresses.contains(own))
+        self.values.iter().any(|(own, _)| addresses.iter().any(|address| is_same(own, address)))
     }
 
     pub fn whole(&self, address: &str) -> Result<Option<u32>, Stop> {

@@ -97,6 +97,10 @@ impl FrontEnd for Iso {
         runner.execute(block)
     }
 
+    fn goes_straight_on(runner: &Interpreter) -> bool {
+        runner.modes.motion() == "G1" && runner.modes.of_group(CYCLES) == "G80"
+    }
+
     fn run_out(runner: &mut Interpreter) -> Result<(), Stop> {
         let program = runner.program();
         if program.source.line(program.lines.end).trim() == "%" {

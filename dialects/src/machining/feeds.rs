@@ -161,15 +161,19 @@ impl Machining {
     }
 
     /// From the programmed feed to the one along a way of that length, or along its other axes if it has none.
-    pub(super) fn feed_factor(&self, curve: &Curve, length: f64, others: &[(usize, f64, f64)]) -> f64 {
+    pub(super) fn feed_factor(&self, curve: &Curve, length: impl Fn() -> f64, others: &[(usize, f64, f64)]) -> f64 {
         let (share, is_timed) = (self.feeds.share.unwrap_or(1.0), self.settings.feed_kind == FeedKind::InverseTime);
+        if !is_timed && self.feeds.group.is_none() {
+            return share;
+        }
+        let length = length();
         let way = if length > NO_TRAVEL {
             length
         } else {
             others.iter().map(|(_, start, end)| end - start).fold(0.0, f64::hypot)
         };
         let Some((geometry, servos)) = self.feeds.group.as_ref().filter(|_| !is_timed) else {
-            return share * if is_timed { way.max(NO_TRAVEL) } else { 1.0 };
+            return share * way.max(NO_TRAVEL);
         };
         let mask = DVec3::from(geometry.map(f64::from));
         let of_tip =

@@ -39,6 +39,7 @@ impl Machining {
         self.straight(Feed::Rapid, &homeward, outlet)
     }
 
+    #[inline]
     pub fn line(&mut self, targets: &Targets, outlet: &mut Outlet) -> Result<(), Stop> {
         self.straight(self.active_feed(targets.feed)?, targets, outlet)
     }
@@ -61,6 +62,7 @@ impl Machining {
         if leaves && !has_target { self.land(outlet) } else { Ok(()) }
     }
 
+    #[inline]
     pub(super) fn line_to(&mut self, targets: &Targets, outlet: &mut Outlet) -> Result<Curve, Stop> {
         self.check_closed()?;
         self.ends(targets, [false; 3], outlet).map(|[start, end]| Curve::Line { start, end })

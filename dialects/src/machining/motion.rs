@@ -23,6 +23,7 @@ pub(crate) enum Dimension {
 }
 
 impl Dimension {
+    #[inline]
     pub fn resolve(self, zero: f64, current: f64) -> Result<f64, Stop> {
         within_reach(match self {
             Self::Absolute(value) => zero + value,
@@ -32,12 +33,14 @@ impl Dimension {
     }
 }
 
+#[inline]
 pub(crate) fn within_reach(coordinate: f64) -> Result<f64, Stop> {
-    if coordinate.abs() <= LARGEST_LENGTH {
-        Ok(coordinate)
-    } else {
-        Err(Stop::program(format!("a coordinate is beyond ±{LARGEST_LENGTH} mm")))
-    }
+    if coordinate.abs() <= LARGEST_LENGTH { Ok(coordinate) } else { Err(out_of_reach()) }
+}
+
+#[cold]
+fn out_of_reach() -> Stop {
+    Stop::program(format!("a coordinate is beyond ±{LARGEST_LENGTH} mm"))
 }
 
 /// Where a block sends the axes, and how. One that it does not name stays where it is, whatever offsets have changed.
@@ -74,11 +77,11 @@ impl Targets {
     }
 }
 
-pub(super) fn resolved(mut point: DVec3, coordinates: [Option<Dimension>; 3]) -> Result<DVec3, Stop> {
-    for (axis, coordinate) in coordinates.into_iter().enumerate() {
-        point[axis] = coordinate.map_or(Ok(point[axis]), |coordinate| coordinate.resolve(0.0, point[axis]))?;
-    }
-    Ok(point)
+#[inline]
+pub(super) fn resolved(point: DVec3, [x, y, z]: [Option<Dimension>; 3]) -> Result<DVec3, Stop> {
+    let along =
+        |coordinate: Option<Dimension>, current: f64| coordinate.map_or(Ok(current), |own| own.resolve(0.0, current));
+    Ok(DVec3::new(along(x, point.x)?, along(y, point.y)?, along(z, point.z)?))
 }
 
 impl Machining {
@@ -89,6 +92,7 @@ impl Machining {
     }
 
     /// Where the block starts and ends, in its coordinates. It needs those axes too that `needs` marks.
+    #[inline(always)]
     pub(super) fn ends(
         &mut self,
         targets: &Targets,
@@ -178,23 +182,19 @@ impl Machining {
         }
         let along_chords =
             || [self.position].iter().chain(chord_ends).zip(chord_ends).map(|(from, to)| from.distance(*to)).sum();
-        let length = if chord_ends.is_empty() { placed.length() } else { along_chords() };
+        let factor = self.feed_factor(
+            &placed,
+            || if chord_ends.is_empty() { placed.length() } else { along_chords() },
+            &other_axes,
+        );
         self.feeds.last = Some(feed).filter(|&feed| feed != Feed::Rapid).or(self.feeds.last);
         let motion = Move {
-            curve: placed,
-            tool_length: self.tooling.length(),
-            transformed: None,
-            feed: feed.scaled(self.feed_factor(&placed, length, &other_axes)),
+            feed: feed.scaled(factor),
             other_axes,
             doubles: self.move_doubles(targets),
-            spindle: self.master_spindle,
             transition: targets.transition.unwrap_or(self.settings.transition),
-            jerk_limited: self.settings.jerk_limited,
-            feed_forward: self.settings.feed_forward,
-            ignores_override: self.settings.ignores_override && feed != Feed::Rapid,
             is_incidental: targets.is_incidental,
-            is_piece: false,
-            throttle: self.feeds.throttle.clone(),
+            ..self.modal_move(placed, feed)
         };
         let (step, start) =
             (Step { command: Command::Move(Box::new(motion)), place: outlet.place.clone(), shaping }, self.position);
@@ -211,12 +211,54 @@ impl Machining {
         Ok(())
     }
 
+    #[inline(always)]
+    fn modal_move(&self, curve: Curve, feed: Feed) -> Move {
+        Move {
+            curve,
+            tool_length: self.tooling.length(),
+            transformed: None,
+            feed,
+            other_axes: Vec::new(),
+            doubles: Vec::new(),
+            spindle: self.master_spindle,
+            transition: self.settings.transition,
+            jerk_limited: self.settings.jerk_limited,
+            feed_forward: self.settings.feed_forward,
+            ignores_override: self.settings.ignores_override && feed != Feed::Rapid,
+            is_incidental: false,
+            is_piece: false,
+            throttle: self.feeds.throttle.clone(),
+        }
+    }
+
+    /// As `line`, and twice as quick where nothing but the frames stands between the block and its move.
+    pub fn bare_line(&mut self, geometry: [Option<Dimension>; 3], outlet: &mut Outlet) -> Result<(), Stop> {
+        let is_shaped = self.settings.side.is_some()
+            || self.settings.rounding.is_some() && outlet.has_clock
+            || self.contouring.corner_radius > 0.0
+            || self.guards.is_some()
+            || self.open.is_some();
+        let involves_more = self.is_stale != [false; 3] || !self.doubles.is_empty() || !self.fixed_stops.is_empty();
+        if is_shaped || involves_more || !outlet.is_direct() {
+            return self.line(&Targets { geometry, ..Targets::default() }, outlet);
+        }
+        let (feed, start) = (self.active_feed(None)?, self.frames.to_program().transform_point3(self.position));
+        let end = resolved(start, geometry)?;
+        let curve =
+            self.joined(Curve::Line { start: self.position, end: self.frames.to_axes().transform_point3(end) })?;
+        let motion = Box::new(self.modal_move(curve, feed.scaled(self.feed_factor(&curve, || curve.length(), &[]))));
+        (self.position, self.tangent, self.feeds.last) =
+            (curve.end(), (end - start).normalize_or(self.tangent), Some(feed));
+        outlet.emit_directly(motion)
+    }
+
     pub(super) fn forget_end(&mut self, targets: &Targets) {
         self.is_stale = [true; 3];
         targets.other_axes.iter().for_each(|&(servo, _)| self.forget(servo));
     }
 
     /// The same from exactly where the tip is, and with the axes that are meant to stand standing.
+    #[inline(always)]
     fn joined(&self, mut curve: Curve) -> Result<Curve, Stop> {
         if let Some(lacking) =
             (0..3).find(|&axis| !self.has_geometry_axis(axis) && curve.bounds().1[axis] - curve.bounds().0[axis] > 1e-6)

@@ -305,11 +305,12 @@ impl Contour {
 }
 
 impl Stage for Compensator {
+    fn is_idle(&self) -> bool {
+        self.contour.is_none() && self.offset == DVec3::ZERO
+    }
+
     fn passes(&self, step: &Step) -> bool {
-        self.contour.is_none()
-            && self.offset == DVec3::ZERO
-            && step.shaping.compensation.is_none()
-            && step.shaping.lead.is_none()
+        self.is_idle() && step.shaping.compensation.is_none() && step.shaping.lead.is_none()
     }
 
     fn take(&mut self, step: Step, out: &mut Vec<Step>) -> Shaped {

@@ -100,8 +100,12 @@ fn with_parabola(first: &Step, second: &Step) -> Option<(Step, Vec<Step>, Step)>
 }
 
 impl Stage for Corners {
+    fn is_idle(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn passes(&self, step: &Step) -> bool {
-        self.0.is_empty() && step.shaping.corner.is_none()
+        self.is_idle() && step.shaping.corner.is_none()
     }
 
     fn take(&mut self, mut step: Step, out: &mut Vec<Step>) -> Shaped {

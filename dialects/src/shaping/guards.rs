@@ -101,6 +101,10 @@ impl Guards {
 pub(super) struct Guard;
 
 impl Stage for Guard {
+    fn is_idle(&self) -> bool {
+        true
+    }
+
     fn passes(&self, step: &Step) -> bool {
         step.shaping.guards.is_none()
     }

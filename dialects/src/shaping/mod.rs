@@ -106,6 +106,8 @@ impl Step {
 }
 
 trait Stage {
+    /// It has nothing in hand.
+    fn is_idle(&self) -> bool;
     /// Whether it would hand that step on as it is.
     fn passes(&self, step: &Step) -> bool;
     fn take(&mut self, step: Step, out: &mut Vec<Step>) -> Shaped;
@@ -151,6 +153,15 @@ impl Shaper {
             *self = Self { polar: std::mem::take(&mut self.polar), ..Self::default() };
         }
         result
+    }
+
+    /// Nothing is held, and no stage would change a move that asks for no shaping.
+    pub fn is_idle(&self) -> bool {
+        self.splines.is_idle()
+            && self.corners.is_idle()
+            && self.compensator.is_idle()
+            && self.smoother.is_idle()
+            && self.polar.is_idle()
     }
 
     /// By how much compensation has left the tool beside its programmed place. To be called when nothing is held.

@@ -28,8 +28,12 @@ pub(crate) struct Polar {
 pub(crate) struct PolarStage(pub Option<Polar>);
 
 impl Stage for PolarStage {
+    fn is_idle(&self) -> bool {
+        self.0.is_none()
+    }
+
     fn passes(&self, step: &Step) -> bool {
-        self.0.is_none() || step.motion().is_none()
+        self.is_idle() || step.motion().is_none()
     }
 
     fn take(&mut self, step: Step, out: &mut Vec<Step>) -> Shaped {

@@ -68,8 +68,12 @@ impl Smoother {
 }
 
 impl Stage for Smoother {
+    fn is_idle(&self) -> bool {
+        self.held.is_empty()
+    }
+
     fn passes(&self, step: &Step) -> bool {
-        self.held.is_empty() && step.shaping.smoothing.is_none()
+        self.is_idle() && step.shaping.smoothing.is_none()
     }
 
     fn take(&mut self, mut step: Step, out: &mut Vec<Step>) -> Shaped {

@@ -87,12 +87,17 @@ impl Splines {
 }
 
 fn node_of(step: &Step) -> Option<(DVec3, SplineNode)> {
-    step.curve().filter(|curve| curve.length() > NO_LENGTH).map(|curve| curve.end()).zip(step.shaping.spline)
+    let node = step.shaping.spline?;
+    step.curve().filter(|curve| curve.length() > NO_LENGTH).map(|curve| (curve.end(), node))
 }
 
 impl Stage for Splines {
+    fn is_idle(&self) -> bool {
+        self.held.is_empty()
+    }
+
     fn passes(&self, step: &Step) -> bool {
-        self.held.is_empty() && node_of(step).is_none()
+        self.is_idle() && node_of(step).is_none()
     }
 
     fn take(&mut self, step: Step, out: &mut Vec<Step>) -> Shaped {

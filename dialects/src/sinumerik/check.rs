@@ -23,19 +23,17 @@ pub(crate) fn check(source: &Arc<Source>, setup: &Setup, faults: &mut Faults) {
     for program in Program::all_of(source) {
         interpreter.state.levels.truncate(usize::from(program != Program::main_of(source)));
         interpreter.state.levels.push(Level::new(program.clone()));
-        for line in program.lines {
-            if faults.wants(line) {
-                interpreter.outlet.place = source.place(line);
-                interpreter
-                    .faults_at(line)
-                    .into_iter()
-                    .filter(matters)
-                    .for_each(|stop| faults.note(stop, source.place(line)));
-            }
+        let mut next = program.lines.start;
+        while let Some(line) = faults.next_wanted(source, next).filter(|&line| line < program.lines.end) {
+            (interpreter.outlet.place, next) = (source.place(line), line + 1);
+            interpreter
+                .faults_at(line)
+                .into_iter()
+                .filter(matters)
+                .for_each(|stop| faults.note(stop, source.place(line)));
         }
     }
 }
-
 /// What is not simulated, and a name that nothing defines.
 fn is_worth_a_warning(alarm: &Alarm) -> bool {
     alarm.skippable && (alarm.kind == Kind::Unsupported || matches!(alarm.number, Some(12470 | 12550 | 14011 | 14080)))

@@ -23,6 +23,10 @@ impl Macros {
         self.0.insert(key(name), text.to_owned()).is_none_or(|earlier| earlier != text)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// A macro's own text is not searched again.
     pub fn expand<'t>(&self, mut words: Scanner<'t>) -> Cow<'t, str> {
         let mut rest = words.rest();

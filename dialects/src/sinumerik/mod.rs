@@ -47,6 +47,7 @@ pub(crate) use variables::Variables;
 use crate::loop_guard::LoopGuard;
 use crate::machining::Machining;
 use crate::outlet::Outlet;
+use crate::reading::bare_coordinates;
 use crate::{Host, Memory, ModalState, Program, Setup, Stop};
 
 /// How many parsed blocks are kept for loops.
@@ -73,6 +74,7 @@ struct Interpreter<'a> {
     macros: Macros,
     /// How many strings are being run as blocks, one within the other.
     strings_running: usize,
+    follows_bare_block: bool,
 
     recent_blocks: Vec<Option<(LineKey, Rc<[Word]>)>>,
     /// By the caller's file and the name called.
@@ -134,6 +136,7 @@ impl<'a> Interpreter<'a> {
             shown: ModalState::default(),
             macros: Macros::default(),
             strings_running: 0,
+            follows_bare_block: false,
 
             recent_blocks: vec![None; BLOCKS_KEPT],
             programs_found: HashMap::new(),
@@ -171,6 +174,7 @@ impl<'a> Interpreter<'a> {
                 None if line < self.state.level().program.lines.end => self.run_line(line)?,
                 None => self.run_out()?,
             };
+            self.follows_bare_block &= matches!(flow, Flow::Next);
             self.guard.count_block(&self.outlet);
             let goes_back = match flow {
                 Flow::Next => false,
@@ -189,8 +193,15 @@ impl<'a> Interpreter<'a> {
 
     fn run_line(&mut self, line: u32) -> Result<Flow, Stop> {
         self.state.level_mut().next_line = line + 1;
-        self.outlet.place = self.state.level().program.source.place(line);
-        self.words_at(line).and_then(|words| self.run_block(&words)).or_else(|mut stop| {
+        let source = &self.state.level().program.source;
+        self.outlet.move_to(source, line);
+        let bare = bare_coordinates(source.line(line)).filter(|coordinates| self.goes_straight_on(coordinates));
+        // The first of a run takes the long way, and so shows whatever the block before has changed.
+        let result = match (bare, std::mem::replace(&mut self.follows_bare_block, bare.is_some())) {
+            (Some(coordinates), true) => self.go_straight_on(coordinates).map(|()| Flow::Next),
+            _ => self.words_at(line).and_then(|words| self.run_block(&words)),
+        };
+        result.or_else(|mut stop| {
             if let Stop::Alarm(alarm) = &mut stop
                 && alarm.skippable
                 && self.outlet.setup.keep_going

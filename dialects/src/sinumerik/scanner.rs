@@ -1,6 +1,7 @@
 //! The smallest pieces of a block: names, numbers, strings and signs.
 
 use crate::Stop;
+use crate::reading::{decimal, trim_start};
 
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
@@ -26,7 +27,7 @@ impl<'a> Scanner<'a> {
 
     /// What is left, from the next character that is not a space.
     pub fn rest(&mut self) -> &'a str {
-        let rest = self.code[self.offset..].trim_start();
+        let rest = trim_start(&self.code[self.offset..]);
         self.offset = self.code.len() - rest.len();
         rest
     }
@@ -93,7 +94,7 @@ impl<'a> Scanner<'a> {
             return self.based_number();
         }
         let mantissa = &rest[..rest.bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'.').count()];
-        let mut value: f64 = mantissa.parse().map_err(|_| self.expected("a number"))?;
+        let mut value = decimal(mantissa).ok_or_else(|| self.expected("a number"))?;
         self.advance(mantissa.len());
         let after = &rest[mantissa.len()..];
         if after.get(..2).is_some_and(|mark| mark.eq_ignore_ascii_case("EX")) {

@@ -1,7 +1,5 @@
 //! A cube of grid cells, and taking a solid out of it.
 
-use std::array::from_fn;
-
 use glam::{DVec3, USizeVec3, Vec3, usizevec3};
 
 use super::{Probe, Solid};
@@ -16,6 +14,9 @@ const TOLERANCE: f64 = 1e-4;
 /// What a solid's own tolerance may add to a bound.
 const SLACK: f64 = 1e-3;
 const MOST_STEPS: u32 = 16;
+/// Each with the corner at which it begins, X in the lowest bit, and its axis.
+const CELL_EDGES: [(usize, usize); 12] =
+    [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 0), (2, 2), (3, 2), (4, 0), (4, 1), (5, 1), (6, 0)];
 
 #[derive(Clone)]
 pub(crate) struct Brick {
@@ -36,6 +37,13 @@ pub(crate) struct Crossing {
     pub mark: ToolMark,
 }
 
+/// The same as it is found: at a share of its edge.
+pub(super) struct Surface {
+    pub share: f64,
+    pub normal: DVec3,
+    pub mark: ToolMark,
+}
+
 fn edge_number(start: USizeVec3, axis: usize) -> u16 {
     (((axis * BRICK + start.z) * BRICK + start.y) * BRICK + start.x) as u16
 }
@@ -52,27 +60,15 @@ impl Brick {
     pub const FULL: Self = Self { rows: [[WHOLE_ROW; POINTS]; POINTS], crossings: Vec::new() };
     pub const EMPTY: Self = Self { rows: [[0; POINTS]; POINTS], crossings: Vec::new() };
 
-    /// `crossing` gives the share of an edge at which the surface lies and its normal, for the edge's start, its axis, and
-    /// the sense along that in which the air is.
-    pub fn sampled(
-        holds: impl Fn(USizeVec3) -> bool,
-        crossing: impl Fn(USizeVec3, usize, f64) -> (f64, DVec3),
-    ) -> Self {
-        let row = |y: usize, z: usize| (0..POINTS).fold(0, |bits, x| bits | u16::from(holds(usizevec3(x, y, z))) << x);
-        let (points, mut crossings) =
-            (Self { rows: from_fn(|z| from_fn(|y| row(y, z))), crossings: Vec::new() }, Vec::new());
+    /// `surface` is asked for an edge's start, its axis, and the sense along that in which the air is.
+    pub(super) fn of_rows(rows: [[u16; POINTS]; POINTS], surface: impl Fn(USizeVec3, usize, f64) -> Surface) -> Self {
+        let (points, mut by_axis) = (Self { rows, crossings: Vec::new() }, [const { Vec::new() }; 3]);
         points.for_each_change(&Self::FULL, |start, axis| {
-            let (share, normal) = crossing(start, axis, if points.holds(start) { 1.0 } else { -1.0 });
+            let Surface { share, normal, mark } = surface(start, axis, if points.holds(start) { 1.0 } else { -1.0 });
             let position = (start.as_dvec3() + DVec3::AXES[axis] * share).as_vec3();
-            crossings.push(Crossing {
-                edge: edge_number(start, axis),
-                position,
-                normal: normal.as_vec3(),
-                mark: ToolMark::UNMACHINED,
-            });
+            by_axis[axis].push(Crossing { edge: edge_number(start, axis), position, normal: normal.as_vec3(), mark });
         });
-        crossings.sort_by_key(|crossing| crossing.edge);
-        Self { crossings, ..points }
+        Self { rows, crossings: by_axis.concat() }
     }
 
     pub fn holds(&self, point: USizeVec3) -> bool {
@@ -87,18 +83,19 @@ impl Brick {
         if rows == [0; 4] || rows == [3; 4] {
             return rows[0] == 3;
         }
-        let edges =
-            (0..8).flat_map(|bits| (0..3).filter(move |axis| bits >> axis & 1 == 0).map(move |axis| (bits, axis)));
-        let crossed = edges.filter(|&(bits, axis)| {
-            corner(bits).max_element() < BRICK && self.holds(corner(bits)) != self.holds(corner(bits | 1 << axis))
-        });
-        let sides = crossed.filter_map(|(bits, axis)| self.crossing(corner(bits), axis)).map(|crossing| {
-            let arm = place.as_vec3() - crossing.position;
-            (arm.length_squared(), arm.dot(crossing.normal) < 0.0)
-        });
-        sides
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or_else(|| self.holds(place.round().as_usizevec3()), |(_, holds)| holds)
+        let (mut least, mut holds) = (f32::INFINITY, None);
+        let is_set = |bits: usize| rows[bits >> 1] >> (bits & 1) & 1 == 1;
+        for (bits, axis) in CELL_EDGES {
+            if is_set(bits) != is_set(bits | 1 << axis)
+                && corner(bits).max_element() < BRICK
+                && let Some(crossing) = self.crossing(corner(bits), axis)
+                && let arm = place.as_vec3() - crossing.position
+                && arm.length_squared() < least
+            {
+                (least, holds) = (arm.length_squared(), Some(arm.dot(crossing.normal) < 0.0));
+            }
+        }
+        holds.unwrap_or_else(|| self.holds(place.round().as_usizevec3()))
     }
 
     pub fn crossing(&self, start: USizeVec3, axis: usize) -> Option<&Crossing> {
@@ -161,7 +158,7 @@ impl Brick {
                 crossings
                     .extend(new.map(|[air, material]| crossing(edge_number(start, axis), air.as_dvec3(), material)));
             });
-            crossings.sort_by_key(|crossing| crossing.edge);
+            crossings.sort_unstable_by_key(|crossing| crossing.edge);
             crossings.shrink_to_fit();
         }
         Some(Self { crossings, ..rest })

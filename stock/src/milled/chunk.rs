@@ -4,8 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{DVec3, IVec3, USizeVec3, usizevec3};
 
+use super::revolved::brick_of;
 use super::{BRICK, Brick, Solid};
-use crate::base::Air;
+use crate::base::Excerpt;
 use crate::{Base, Extent};
 
 /// Bricks along each side.
@@ -54,8 +55,8 @@ impl Lattice {
         Extent { low: corner, high: corner + BRICK as f64 * self.spacing }
     }
 
-    pub fn air(self, base: &Base, key: Key) -> Air {
-        base.air(self.extent(key))
+    pub fn excerpt(self, base: &Base, key: Key) -> Excerpt {
+        base.excerpt(self.extent(key))
     }
 }
 
@@ -70,6 +71,16 @@ enum Slot {
     Crossed(Arc<Brick>),
 }
 
+impl Slot {
+    fn of(brick: Brick) -> Self {
+        match brick.rows {
+            rows if rows == Brick::EMPTY.rows => Self::Empty,
+            rows if rows == Brick::FULL.rows => Self::Full,
+            _ => Self::Crossed(Arc::new(brick)),
+        }
+    }
+}
+
 static EMPTY_BRICK: Brick = Brick::EMPTY;
 static FULL_BRICK: Brick = Brick::FULL;
 static EMPTY: LazyLock<Arc<Chunk>> = LazyLock::new(|| Arc::new(Chunk(std::array::from_fn(|_| Slot::Empty))));
@@ -80,19 +91,31 @@ impl Chunk {
         Arc::clone(&EMPTY)
     }
 
-    pub fn of(bricks: [Brick; CHUNK.pow(3)]) -> Arc<Self> {
-        let slots = bricks.map(|brick| match brick.rows {
-            rows if rows == Brick::EMPTY.rows => Slot::Empty,
-            rows if rows == Brick::FULL.rows => Slot::Full,
-            _ => Slot::Crossed(Arc::new(brick)),
-        });
-        if slots.iter().all(|slot| matches!(slot, Slot::Empty)) { Self::empty() } else { Arc::new(Self(slots)) }
+    /// One that is all material or all air takes no memory.
+    pub fn of(brick: impl Fn(usize) -> Brick) -> Arc<Self> {
+        let slots = std::array::from_fn(|index| Slot::of(brick(index)));
+        if slots.iter().all(|slot| matches!(slot, Slot::Empty)) {
+            Self::empty()
+        } else if slots.iter().all(|slot| matches!(slot, Slot::Full)) {
+            Arc::clone(&FULL)
+        } else {
+            Arc::new(Self(slots))
+        }
     }
 
-    pub fn sampled(air: &Air, lattice: Lattice, key: Key) -> Arc<Self> {
-        let mut chunk = Arc::clone(&FULL);
-        Self::cut(&mut chunk, air, lattice.extent(key), lattice, key);
-        chunk
+    pub fn sampled(base: &Excerpt, lattice: Lattice, key: Key) -> Arc<Self> {
+        match base {
+            Excerpt::Turned(edges) => {
+                let corner =
+                    |index: usize| lattice.extent(key).low + (Self::place(index) * BRICK).as_dvec3() * lattice.spacing;
+                Self::of(|index| brick_of(edges, corner(index), lattice.spacing))
+            }
+            Excerpt::Block(air) => {
+                let mut chunk = Arc::clone(&FULL);
+                Self::cut(&mut chunk, air, lattice.extent(key), lattice, key);
+                chunk
+            }
+        }
     }
 
     /// In bricks.
@@ -142,8 +165,7 @@ impl Chunk {
                 && lattice.brick_extent(corner).meets(reach)
                 && let Some(rest) = chunk.brick(index).without(solid, corner, lattice.spacing)
             {
-                let slot = if rest.rows == Brick::EMPTY.rows { Slot::Empty } else { Slot::Crossed(Arc::new(rest)) };
-                (Arc::make_mut(chunk).0[index], has_cut) = (slot, true);
+                (Arc::make_mut(chunk).0[index], has_cut) = (Slot::of(rest), true);
             }
         }
         if has_cut && chunk.0.iter().all(|slot| matches!(slot, Slot::Empty)) {

@@ -22,7 +22,7 @@ impl Grid {
     }
 
     pub fn chunk(&self, key: Key, base: &Base) -> Arc<Chunk> {
-        let sample = || Chunk::sampled(&self.lattice.air(base, key), self.lattice, key);
+        let sample = || Chunk::sampled(&self.lattice.excerpt(base, key), self.lattice, key);
         self.chunks.get(&key).cloned().unwrap_or_else(sample)
     }
 
@@ -67,12 +67,12 @@ impl Grid {
 
     /// Keeps the stored chunks in step with a profile that loses the ring, which lies within `reach`.
     pub fn turn(&mut self, ring: &Ring, reach: Extent) {
-        let near = self.chunks.iter().filter(|&(&key, _)| self.lattice.extent(key).meets(reach));
+        let near = Vec::from_iter(self.chunks.iter().filter(|&(&key, _)| self.lattice.extent(key).meets(reach)));
         let turn_chunk = |(&key, chunk): (&Key, &Arc<Chunk>)| {
             let mut chunk = Arc::clone(chunk);
             Chunk::cut(&mut chunk, ring, reach, self.lattice, key).then_some((key, chunk))
         };
-        for (key, chunk) in near.filter_map(turn_chunk).collect::<Vec<_>>() {
+        for (key, chunk) in near.into_par_iter().filter_map(turn_chunk).collect::<Vec<_>>() {
             Arc::make_mut(&mut self.chunks).insert(key, chunk);
         }
     }

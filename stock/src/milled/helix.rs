@@ -56,7 +56,10 @@ impl Helix {
         let [least, most] = self.angles;
         let (beyond, normal) =
             self.section.beyond(point - self.start - self.advance * (angle.clamp(least, most) - least));
-        let past_end = point.y * (least - angle).max(angle - most).clamp(-FRAC_PI_2, FRAC_PI_2).sin() - OVERLAP;
+        let past_end = match (least - angle).max(angle - most) {
+            past if past <= -FRAC_PI_2 => -point.y - OVERLAP,
+            past => point.y * past.min(FRAC_PI_2).sin() - OVERLAP,
+        };
         if past_end > beyond * self.scale {
             (past_end, DVec3::Z * (angle - least.midpoint(most)).signum())
         } else {

@@ -8,6 +8,7 @@ mod chunk;
 mod envelope;
 mod grid;
 mod helix;
+mod revolved;
 mod sampling;
 mod solid;
 mod sweep;

@@ -1,14 +1,16 @@
 //! A polyhedron on the grid: each line of the grid is cut with its surface.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DVec3, USizeVec3, usizevec3};
 use rayon::prelude::*;
 
+use super::brick::Surface;
 use super::{BRICK, Brick, CHUNK, Chunk, Grid, Key, Lattice};
 use crate::polyhedron::{Hit, encloses};
-use crate::{Extent, Polyhedron};
+use crate::{Extent, Polyhedron, ToolMark};
 
 const POINTS: usize = CHUNK * BRICK + 1;
 
@@ -31,7 +33,7 @@ impl Grid {
 
 fn sampled_chunk(solid: &Polyhedron, lines: &[Vec<Hit>], lattice: Lattice, key: Key) -> Arc<Chunk> {
     let (low, spacing) = (lattice.extent(key).low, lattice.spacing);
-    Chunk::of(std::array::from_fn(|index| {
+    Chunk::of(|index| {
         let first = Chunk::place(index) * BRICK;
         let place = |point: USizeVec3| low + (first + point).as_dvec3() * spacing;
         let line = |point: USizeVec3| &lines[(first.z + point.z) * POINTS + first.y + point.y];
@@ -40,8 +42,11 @@ fn sampled_chunk(solid: &Polyhedron, lines: &[Vec<Hit>], lattice: Lattice, key: 
             let facing = others.as_ref().unwrap_or(line(start)).iter().filter(|hit| hit.normal[axis] * outwards > 0.0);
             let shares = facing.map(|hit| ((hit.at - from) / spacing, hit.normal));
             let nearest = shares.min_by(|a, b| (a.0 - 0.5).abs().total_cmp(&(b.0 - 0.5).abs()));
-            nearest.map_or((0.5, DVec3::AXES[axis] * outwards), |(share, normal)| (share.clamp(0.0, 1.0), normal))
+            let (share, normal) = nearest.unwrap_or((0.5, DVec3::AXES[axis] * outwards));
+            Surface { share: share.clamp(0.0, 1.0), normal, mark: ToolMark::UNMACHINED }
         };
-        Brick::sampled(|point| encloses(line(point), 0, place(point).x), crossing)
-    }))
+        let holds = |point: USizeVec3| u16::from(encloses(line(point), 0, place(point).x));
+        let row = |y: usize, z: usize| (0..=BRICK).fold(0, |bits, x| bits | holds(usizevec3(x, y, z)) << x);
+        Brick::of_rows(from_fn(|z| from_fn(|y| row(y, z))), crossing)
+    })
 }

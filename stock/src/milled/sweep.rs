@@ -25,6 +25,7 @@ pub struct Mill {
 
 impl Mill {
     /// `point` is the height above the tip and the radius.
+    #[inline]
     fn beyond(&self, point: DVec2) -> (f64, DVec2) {
         let farther = |a: (f64, DVec2), b: (f64, DVec2)| if b.0 > a.0 { b } else { a };
         let from_corner = point - dvec2(self.corner_radius, self.radius - self.corner_radius);
@@ -88,8 +89,11 @@ impl Sweep {
         self.probe(point).distance
     }
 
+    #[inline(always)]
     fn pass(&self, point: DVec3, share: f64) -> Pass {
-        let axis = if self.is_upright { self.from.axis } else { (self.from.axis + self.tilt * share).normalize() };
+        // It is all but a unit vector, so one step of Newton's method does for the root.
+        let between = self.from.axis + self.tilt * share;
+        let axis = if self.is_upright { self.from.axis } else { between * (1.5 - 0.5 * between.length_squared()) };
         let arm = point - self.from.tip - self.travel * share;
         let height = arm.dot(axis);
         let spoke = arm - axis * height;

@@ -1,6 +1,6 @@
 //! The point that lies best on some planes: on a face, on the edge between two, or in the corner of three.
 
-use std::ops::Add;
+use std::ops::{Add, Sub};
 
 use glam::{DMat3, DVec3};
 
@@ -48,6 +48,7 @@ impl Planes {
 impl Add for Planes {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self {
             normals: self.normals + other.normals,
@@ -56,5 +57,14 @@ impl Add for Planes {
             points: self.points + other.points,
             count: self.count + other.count,
         }
+    }
+}
+
+impl Sub for Planes {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        let Self { normals, offsets, squares, points, count } = other;
+        self + Self { normals: -normals, offsets: -offsets, squares: -squares, points: -points, count: -count }
     }
 }

@@ -11,7 +11,7 @@ use glam::{DVec3, IVec3, Vec3, ivec3};
 use patch::Patch;
 use rayon::prelude::*;
 
-use crate::base::Air;
+use crate::base::Excerpt;
 use crate::milled::{Chunk, Key, Lattice, Probe, Solid};
 use crate::{Base, Piece, ToolMark};
 
@@ -43,7 +43,7 @@ pub struct Mesher {
 
 enum Origin {
     Stored(Arc<Chunk>),
-    Base(Air),
+    Base(Excerpt),
 }
 
 impl Mesher {
@@ -81,7 +81,7 @@ impl Mesher {
             .chunks
             .get(&key)
             .cloned()
-            .map_or_else(|| Origin::Base(lattice.air(piece.base(), key)), Origin::Stored);
+            .map_or_else(|| Origin::Base(lattice.excerpt(piece.base(), key)), Origin::Stored);
         let known = self.chunks.get(&key).filter(|(known, _)| match (known, &origin) {
             (Origin::Stored(a), Origin::Stored(b)) => Arc::ptr_eq(a, b),
             (Origin::Base(a), Origin::Base(b)) => a == b,

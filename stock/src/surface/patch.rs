@@ -88,8 +88,17 @@ impl Patch {
         }
         let mut vertex_of = vec![NO_VERTEX; CELLS.pow(3)];
         let tolerance = (SHARING_TOLERANCE / lattice.spacing).powi(2);
-        share_vertices(&mut cells.iter().collect::<Vec<_>>(), CELLS, tolerance, &mut |point, sharing| {
-            sharing.iter().for_each(|(cell, _)| vertex_of[cell_number(*cell)] = patch.vertices.len() as u16);
+        let mut order: Vec<(u16, usize)> =
+            cells.iter().enumerate().map(|(index, (cell, _))| (octant_code(*cell), index)).collect();
+        order.sort_unstable();
+        let (mut sorted, mut sums) = (Vec::with_capacity(cells.len()), Vec::with_capacity(cells.len() + 1));
+        sums.push(Planes::NONE);
+        for (code, index) in order {
+            sorted.push((code, cells[index].0));
+            sums.push(sums[sums.len() - 1] + cells[index].1);
+        }
+        share_vertices(&sorted, &sums, CELLS, tolerance, &mut |point, sharing| {
+            sharing.iter().for_each(|(_, cell)| vertex_of[cell_number(*cell)] = patch.vertices.len() as u16);
             patch.vertices.push(lattice.extent(key).low + point * lattice.spacing);
         });
         let on_border = cells.iter().filter(|(cell, _)| cell.min_element() == 0 || cell.max_element() == CELLS - 1);
@@ -178,15 +187,30 @@ fn survey(bricks: [&Brick; 8], corner: USizeVec3, cells: &mut Vec<Cell>, quadran
     });
 }
 
-/// Halves the cube of that side, in which the cells lie, until one point suits all the cells of each part.
-fn share_vertices(cells: &mut [&Cell], side: usize, tolerance: f64, place: &mut impl FnMut(DVec3, &[&Cell])) {
-    let low = (cells[0].0 / side * side).as_dvec3();
-    let cube = Extent { low, high: low + side as f64 }.grown(OVERHANG);
-    let (point, error) = cells.iter().fold(Planes::NONE, |all, (_, planes)| all + *planes).fit(cube);
+/// Sorted by this, the cells of each half of a half of the chunk lie together.
+fn octant_code(cell: USizeVec3) -> u16 {
+    let spread = |bits: usize| (0..CELLS.ilog2()).fold(0, |code, bit| code | (bits >> bit & 1) << (3 * bit));
+    (spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2) as u16
+}
+
+type CodedCells = [(u16, USizeVec3)];
+
+/// Halves the cube of that side, in which the cells lie, until one point suits all the cells of each part. `sums` are the
+/// running sums of their planes, from before the first.
+fn share_vertices(
+    cells: &CodedCells,
+    mut sums: &[Planes],
+    side: usize,
+    tolerance: f64,
+    place: &mut impl FnMut(DVec3, &CodedCells),
+) {
+    let low = (cells[0].1 & !(side - 1)).as_dvec3();
+    let (point, error) = (sums[cells.len()] - sums[0]).fit(Extent { low, high: low + side as f64 }.grown(OVERHANG));
     if side == 1 || error < tolerance {
         return place(point, cells);
     }
-    let octant = |cell: &&Cell| ((cell.0 / (side / 2)) & 1usize).dot(usizevec3(1, 2, 4));
-    cells.sort_by_key(octant);
-    cells.chunk_by_mut(|a, b| octant(a) == octant(b)).for_each(|part| share_vertices(part, side / 2, tolerance, place));
+    for part in cells.chunk_by(|a, b| usize::from(a.0 ^ b.0) < (side / 2).pow(3)) {
+        share_vertices(part, sums, side / 2, tolerance, place);
+        sums = &sums[part.len()..];
+    }
 }

@@ -41,7 +41,8 @@ pub(super) enum Change {
 struct LinkPair {
     /// The joints between the two, each with how far a unit of it can move a point.
     levers: Vec<(usize, f64)>,
-    odometer: f64,
+    /// No pair is due before the watch's own odometer reads this.
+    rests_until: f64,
     /// Each pair by the odometer's reading at which it is due, as bits: those of positive floats sort as they do.
     due: BinaryHeap<Reverse<(u64, usize)>>,
 }
@@ -50,6 +51,10 @@ struct LinkPair {
 pub(super) struct Watch {
     pairs: Vec<Pair>,
     link_pairs: Vec<LinkPair>,
+    /// By joint: how far it has gone in all, and its longest lever.
+    joints: Vec<(f64, f64)>,
+    /// With the longest levers, so that no link pair's runs faster.
+    odometer: f64,
 }
 
 impl Watch {
@@ -59,7 +64,11 @@ impl Watch {
         self.pairs.extend(pairs.map(|(solids, clearance)| Pair { solids, clearance, least: None }));
         let due = (first..self.pairs.len()).map(|index| Reverse((0, index))).collect();
         if self.pairs.len() > first {
-            self.link_pairs.push(LinkPair { levers, odometer: 0.0, due });
+            for &(joint, lever) in &levers {
+                self.joints.resize(self.joints.len().max(joint + 1), (0.0, 0.0));
+                self.joints[joint].1 = self.joints[joint].1.max(lever);
+            }
+            self.link_pairs.push(LinkPair { levers, rests_until: 0.0, due });
         }
     }
 
@@ -69,7 +78,7 @@ impl Watch {
             let sooner = |Reverse((due, index)): Reverse<(u64, usize)>| {
                 Reverse((if self.pairs[index].solids.into_iter().any(&has_grown) { 0 } else { due }, index))
             };
-            link_pair.due = link_pair.due.drain().map(sooner).collect();
+            (link_pair.due, link_pair.rests_until) = (link_pair.due.drain().map(sooner).collect(), 0.0);
         }
     }
 
@@ -77,10 +86,13 @@ impl Watch {
     /// while the two may touch.
     pub fn advance(&mut self, steps: &[f64], mut measure: impl FnMut(&Pair, f64) -> Option<Gap>) -> Vec<Event> {
         let mut events = Vec::new();
-        for link_pair in &mut self.link_pairs {
+        for ((way, lever), step) in self.joints.iter_mut().zip(steps) {
+            (*way, self.odometer) = (*way + step, self.odometer + step * *lever);
+        }
+        for link_pair in self.link_pairs.iter_mut().filter(|link_pair| link_pair.rests_until <= self.odometer) {
             let step: f64 = link_pair.levers.iter().map(|&(joint, lever)| steps[joint] * lever).sum();
-            let (start, end) = (link_pair.odometer, link_pair.odometer + step);
-            link_pair.odometer = end;
+            let end: f64 = link_pair.levers.iter().map(|&(joint, lever)| self.joints[joint].0 * lever).sum();
+            let start = (end - step).max(0.0);
             while let Some(mut next) = link_pair.due.peek_mut().filter(|next| f64::from_bits(next.0.0) <= end) {
                 let (reading, pair) = (f64::from_bits(next.0.0).max(start), &mut self.pairs[next.0.1]);
                 let fraction = if step > 0.0 { (reading - start) / step } else { 1.0 };
@@ -92,8 +104,9 @@ impl Watch {
                     .map_or(end + SMALLEST_STEP, |gap| reading + pair.room(gap));
                 next.0.0 = due.to_bits();
             }
+            link_pair.rests_until =
+                self.odometer + link_pair.due.peek().map_or(f64::INFINITY, |next| f64::from_bits(next.0.0) - end);
         }
-
         events
     }
 }

@@ -44,7 +44,7 @@ impl Bite {
             profile.edges().filter(|(a, b)| a.y.max(b.y) >= bounds.low.y && a.y.min(b.y) <= bounds.high.y).collect();
         let mut borders: Vec<Edge> =
             level.iter().copied().chain(gone.iter().flat_map(|own| polygon::edges(own))).collect();
-        borders.retain(|&(a, b)| Bounds::of([a, b]).distance(&bounds) == 0.0);
+        borders.retain(|&(a, b)| a.min(b).cmple(bounds.high).all() && a.max(b).cmpge(bounds.low).all());
         let is_material = |point: DVec2| {
             polygon::encloses(level.iter().copied(), point)
                 && !gone.iter().any(|own| polygon::encloses(polygon::edges(own), point))
@@ -52,10 +52,12 @@ impl Bite {
         if borders.is_empty() && !is_material(ahead[0]) {
             return;
         }
-        let mut stations = Vec::new();
+        // Until a border is crossed, each edge is as the one before has ended.
+        let (mut stations, mut is_within) = (Vec::new(), None);
         for (from, to) in polygon::edges(&ahead) {
             let thickness = self.feed * self.heading.perp_dot((to - from).normalize_or_zero());
             if thickness <= 0.0 {
+                is_within = None;
                 continue;
             }
             stations.clear();
@@ -63,17 +65,22 @@ impl Bite {
             stations.sort_by(f64::total_cmp);
             for span in stations.windows(2) {
                 let middle = from.lerp(to, span[0].midpoint(span[1]));
-                if is_material(middle) {
+                is_within.take_if(|_| stations.len() > 2);
+                if *is_within.get_or_insert_with(|| is_material(middle)) {
                     let width = from.distance(to) * (span[1] - span[0]);
                     chip.add(material.cutting_force(width, thickness), middle.y);
                 }
             }
+            is_within.take_if(|_| stations.len() > 2);
         }
     }
 }
 
 /// As a share of the first edge.
 fn crossing((from, to): Edge, (a, b): Edge) -> Option<f64> {
+    if a.min(b).cmpgt(from.max(to)).any() || a.max(b).cmplt(from.min(to)).any() {
+        return None;
+    }
     let slant = (to - from).perp_dot(b - a);
     let [own, other] = [b - a, to - from].map(|edge| (a - from).perp_dot(edge) / slant);
     ((0.0..=1.0).contains(&own) && (0.0..=1.0).contains(&other)).then_some(own)

@@ -2,10 +2,10 @@
 
 use bevy::prelude::*;
 use proveout_machines::Machine;
+use proveout_scenes::Job;
 use proveout_source::{Finding, Kind};
 
 use crate::nc::{Encoders, Log, Nc};
-use crate::twin::Running;
 
 /// Chips are measured once in this many cycles.
 pub(super) const CYCLES_PER_MEASUREMENT: u64 = 10;
@@ -63,10 +63,7 @@ impl ChipLoads {
     }
 }
 
-pub(super) fn load_drives(
-    (job, nc, encoders): (Res<Running>, Res<Nc>, Res<Encoders>),
-    (mut loads, mut log): (ResMut<ChipLoads>, ResMut<Log>),
-) {
+pub(super) fn load_drives(job: &Job, nc: &Nc, encoders: &Encoders, loads: &mut ChipLoads, log: &mut Log) {
     if !nc.ticks().is_multiple_of(CYCLES_PER_MEASUREMENT) {
         return;
     }

@@ -52,7 +52,7 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
         world.entity_mut(entity).insert(Mounted { slide, live_spindle: job.machine.live_spindle(index), stance: None });
     }
     world.insert_resource(ChipLoads::new(&job.machine));
-    cycle.add_systems((cut, loading::load_drives).chain().in_set(Ipo::Cut));
+    cycle.add_systems(cut.in_set(Ipo::Cut));
 }
 
 impl Mounted {
@@ -172,6 +172,7 @@ fn cut(
             handover.is_due = true;
         }
     }
+    loading::load_drives(&job, &nc, &encoders, &mut loads, &mut log);
 }
 
 /// What each servo's encoder read at that share of this cycle.

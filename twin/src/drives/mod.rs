@@ -60,14 +60,30 @@ pub(crate) fn install(job: &Job, world: &mut World, cycle: &mut Schedule) {
     world.insert_resource(Readings(axes.chain(spindles).collect()));
     world.insert_resource(FixedStops(vec![None; machine.axes.len()]));
     world.insert_resource(Duties(vec![Duty::default(); machine.servo_count()]));
-    cycle.add_systems((move_axes, turn_spindles, watch_loads).chain().in_set(Ipo::Drive));
+    cycle.add_systems(drive.in_set(Ipo::Drive));
 }
+
+/// One system for all three, as fetching resources takes as long as the work.
+fn drive(
+    (axes, spindles): (Query<&mut AxisDrive>, Query<&mut SpindleDrive>),
+    (job, nc, loads, quick_stop): (Res<Running>, Res<Nc>, Res<ChipLoads>, Res<QuickStop>),
+    (mut stops, mut poses, mut duties): (ResMut<FixedStops>, ResMut<Poses>, ResMut<Duties>),
+    (mut encoders, mut readings, mut log): (ResMut<Encoders>, ResMut<Readings>, ResMut<Log>),
+) {
+    let demands = (&job.0, &*nc, &*loads, &*quick_stop);
+    move_axes(axes, demands, (&mut stops, &mut poses), (&mut encoders, &mut readings), &mut log);
+    turn_spindles(spindles, demands, (&mut encoders, &mut readings));
+    watch_loads(&job, &nc, &readings, &mut duties, &mut log);
+}
+
+type Demands<'a> = (&'a Job, &'a Nc, &'a ChipLoads, &'a QuickStop);
 
 fn move_axes(
     mut drives: Query<&mut AxisDrive>,
-    (job, nc, loads, quick_stop): (Res<Running>, Res<Nc>, Res<ChipLoads>, Res<QuickStop>),
-    (mut stops, mut poses): (ResMut<FixedStops>, ResMut<Poses>),
-    (mut encoders, mut readings, mut log): (ResMut<Encoders>, ResMut<Readings>, ResMut<Log>),
+    (job, nc, loads, quick_stop): Demands,
+    (stops, poses): (&mut FixedStops, &mut Poses),
+    (encoders, readings): (&mut Encoders, &mut Readings),
+    log: &mut Log,
 ) {
     for mut drive in &mut drives {
         let index = drive.index;
@@ -78,7 +94,7 @@ fn move_axes(
         if let Some((stop, setting)) = stops.0[index].zip(setpoint.fixed_stop) {
             drive.loops.press_at(stop.position, setting.torque_share * axis.drive.max_torque);
             poses.now[index] = stop.position;
-            alarm = (stop.yielded(&poses) > setting.window).then(|| {
+            alarm = (stop.yielded(poses) > setting.window).then(|| {
                 format!(
                     "the fixed stop of {} has given way by more than {} mm (alarm 20093)",
                     axis.name, setting.window
@@ -102,8 +118,8 @@ fn move_axes(
 
 fn turn_spindles(
     mut drives: Query<&mut SpindleDrive>,
-    (job, nc, loads, quick_stop): (Res<Running>, Res<Nc>, Res<ChipLoads>, Res<QuickStop>),
-    (mut encoders, mut readings): (ResMut<Encoders>, ResMut<Readings>),
+    (job, nc, loads, quick_stop): Demands,
+    (encoders, readings): (&mut Encoders, &mut Readings),
 ) {
     for mut drive in &mut drives {
         let (index, servo) = (drive.index, job.machine.spindle_servo(drive.index));
@@ -122,10 +138,7 @@ fn turn_spindles(
     }
 }
 
-fn watch_loads(
-    (job, nc, readings): (Res<Running>, Res<Nc>, Res<Readings>),
-    (mut duties, mut log): (ResMut<Duties>, ResMut<Log>),
-) {
+fn watch_loads(job: &Job, nc: &Nc, readings: &Readings, duties: &mut Duties, log: &mut Log) {
     let machine = &job.machine;
     let drives = machine.axes.iter().map(|axis| &axis.drive).chain(machine.spindles.iter().map(|own| &own.drive));
     for (servo, (drive, duty)) in drives.zip(duties.iter_mut()).enumerate() {
