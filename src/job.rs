@@ -5,7 +5,7 @@ use std::path::Path;
 
 use proveout_source::InputError;
 
-use crate::commands::JobArguments;
+use crate::commands::JobFlags;
 use crate::{Report, Twin};
 
 /// Programs, machine, blank and tools, read and checked.
@@ -17,7 +17,7 @@ impl Job {
     /// such as `["--machine", "lathe2", "--stock", "bar:60x100"]`.
     pub fn load(inputs: &[impl AsRef<Path>], flags: &[&str]) -> Result<Self, Error> {
         let inputs = inputs.iter().map(|input| input.as_ref().to_owned()).collect();
-        JobArguments::from_flags(flags).and_then(|flags| flags.request(inputs).load()).map(Self).map_err(Error)
+        JobFlags::from_flags(flags).and_then(|flags| flags.request(inputs).load()).map(Self).map_err(Error)
     }
 
     /// To its end, or to its first error.

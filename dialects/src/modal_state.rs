@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 use proveout_kinematics::Transformation;
 
-use crate::Feed;
+use crate::{Feed, GeometryAxes};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ModalState {
@@ -23,4 +23,16 @@ pub struct ModalState {
     pub master_spindle: usize,
     /// With the servo of its spindle.
     pub transformation: Option<(Transformation, usize)>,
+}
+
+impl ModalState {
+    /// In the program's coordinates, with each servo at that position in mm or degrees.
+    pub fn tip(&self, geometry: GeometryAxes, position: impl Fn(usize) -> f64) -> DVec3 {
+        let along = |axis: usize| geometry[axis].map_or(0.0, |servo| position(servo) - self.tool_length[axis]);
+        let tip = DVec3::from(std::array::from_fn(along));
+        let unwound = |(transformation, servo): (Transformation, usize)| {
+            transformation.to_program(tip.with_y(position(servo).to_radians()))
+        };
+        self.to_program.transform_point3(self.transformation.map_or(tip, unwound))
+    }
 }

@@ -28,14 +28,18 @@ impl Default for Placing {
 }
 
 impl Placing {
+    pub fn rotation(self) -> DQuat {
+        let [x, y, z] = self.turn.map(f64::to_radians);
+        DQuat::from_euler(EulerRot::ZYX, z, y, x)
+    }
+
     pub fn load(self, file: &str, folder: &Folder, check: &Check) -> Result<Mesh, Flaw> {
         let check = check.at(&format!("\"{file}\""));
         check.range("scale", self.scale, 1e-6..=1e6)?;
         self.turn.iter().try_for_each(|&degrees| check.range("turn", degrees, -360.0..=360.0))?;
         let triangles = folder.read_stl(portable(file)).map_err(|error| check.fault(error.cause))?;
-        let [x, y, z] = self.turn.map(f64::to_radians);
-        let rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
-        let pose = DAffine3::from_scale_rotation_translation(DVec3::splat(self.scale), rotation, self.shift.into());
+        let pose =
+            DAffine3::from_scale_rotation_translation(DVec3::splat(self.scale), self.rotation(), self.shift.into());
         let mesh = placed(&triangles, pose);
         if mesh.as_flattened().as_flattened().iter().all(|coordinate| COORDINATE.contains(coordinate)) {
             return Ok(mesh);

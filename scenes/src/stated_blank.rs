@@ -79,10 +79,11 @@ impl StatedBlank {
             }
             Self::Block { size, corner, vice } => Blank { form: Form::Block { size, corner, vice }, solid: None },
             Self::Stl { file, place, gripped, holder } => {
-                let (solid, left_out) = load_solid(&file, place, folder, check)?.foremost();
+                let (solid, left_out) =
+                    load_solid(&file, place, folder, check)?.foremost(place.rotation() * glam::DVec3::Z);
                 assumption = (left_out > 0).then(|| {
                     format!(
-                        "{file} holds {} solids, and the one that reaches furthest along +Z is taken to be the blank",
+                        "{file} holds {} solids, and the one that reaches furthest along its +Z is taken to be the blank",
                         left_out + 1
                     )
                 });

@@ -14,7 +14,7 @@ use super::arguments::{RunArguments, Shard};
 use super::run::simulate;
 use crate::output::batch::{self, Entry};
 use crate::output::progress::scene_counter;
-use crate::output::{junit, page, print_summary, terminal, write_text};
+use crate::output::{file_or_standard, junit, page, print_summary, terminal, write_text};
 
 /// A scene that can't be used is an error, but only after the others have run.
 pub fn run_batch(mut scenes: Vec<PathBuf>, arguments: &RunArguments) -> Result<Verdict, InputError> {
@@ -24,7 +24,7 @@ pub fn run_batch(mut scenes: Vec<PathBuf>, arguments: &RunArguments) -> Result<V
     if let Some(Shard { number, count }) = arguments.shard {
         scenes = scenes.into_iter().skip(number - 1).step_by(count).collect();
     }
-    let (folder, (json_path, json_to_stdout)) = (Folder::default(), arguments.json_file());
+    let (folder, (json_path, json_to_stdout)) = (Folder::default(), file_or_standard(arguments.json.as_deref()));
     let mut files = PendingFile::open_all([json_path, arguments.html.as_deref(), arguments.junit.as_deref()], &folder)?;
     let entries = run_all(&scenes, arguments, &folder);
 

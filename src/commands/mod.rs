@@ -5,6 +5,7 @@ mod batch;
 mod check;
 mod fit;
 mod interrupt;
+mod job_flags;
 mod list;
 mod new;
 mod path;
@@ -15,9 +16,9 @@ mod view;
 use std::io::Write;
 use std::process::ExitCode;
 
-pub use arguments::JobArguments;
 use arguments::{Arguments, Command, ViewArguments};
 use clap::{CommandFactory, Parser};
+pub use job_flags::JobFlags;
 use proveout_source::{InputError, with_deep_stack};
 use proveout_twin::Verdict;
 

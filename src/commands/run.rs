@@ -9,7 +9,7 @@ use super::batch::run_batch;
 use crate::Report;
 use crate::output::page::{self, Chronicle};
 use crate::output::progress::Progress;
-use crate::output::{junit, print_summary, stl, terminal, trace, write_text};
+use crate::output::{file_or_standard, junit, print_summary, stl, terminal, trace, write_text};
 
 pub fn run(arguments: &RunArguments) -> Result<Verdict, InputError> {
     let request = arguments.job.request(arguments.inputs.clone());
@@ -20,7 +20,7 @@ pub fn run(arguments: &RunArguments) -> Result<Verdict, InputError> {
         None => return Err(InputError::new("--shard shares out scenes, and these are bare programs")),
     }
     let job = request.load()?;
-    let (json_path, json_to_stdout) = arguments.json_file();
+    let (json_path, json_to_stdout) = file_or_standard(arguments.json.as_deref());
     let RunArguments { trace, stl, html, junit, .. } = arguments;
     let paths = [json_path, trace.as_deref(), stl.as_deref(), html.as_deref(), junit.as_deref()];
     // Opened before the run, so that a bad name costs no time.

@@ -23,8 +23,8 @@ pub struct JsonOutput {
 
 impl JsonOutput {
     pub fn open(path: Option<&Path>, inputs: &Folder) -> Result<Self, InputError> {
-        let is_standard = path == Some(Path::new("-"));
-        let [file] = PendingFile::open_all([path.filter(|_| !is_standard)], inputs)?;
+        let (path, is_standard) = file_or_standard(path);
+        let [file] = PendingFile::open_all([path], inputs)?;
         Ok(Self { file, is_standard })
     }
 
@@ -33,6 +33,12 @@ impl JsonOutput {
         PendingFile::commit_all(Vec::from_iter(self.file), inputs)?;
         print_summary(summary, self.is_standard.then_some(json))
     }
+}
+
+/// The file, and whether `-` has asked for standard output instead.
+pub fn file_or_standard(path: Option<&Path>) -> (Option<&Path>, bool) {
+    let is_standard = path == Some(Path::new("-"));
+    (path.filter(|_| !is_standard), is_standard)
 }
 
 /// The text is only made if there is a file for it.

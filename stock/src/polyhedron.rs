@@ -81,8 +81,8 @@ impl Polyhedron {
         Extent::of(self.corners().iter().copied())
     }
 
-    /// Of several separate solids, the one that reaches furthest along Z, and how many are left out.
-    pub fn foremost(self) -> (Self, usize) {
+    /// Of several separate solids, the one that reaches furthest in that direction, and how many are left out.
+    pub fn foremost(self, direction: DVec3) -> (Self, usize) {
         let mut roots: Vec<u32> = (0..self.corners().len() as u32).collect();
         let root = |roots: &mut Vec<u32>, mut corner: u32| {
             while roots[corner as usize] != corner {
@@ -102,8 +102,10 @@ impl Polyhedron {
         let extent = |shell: &[[DVec3; 3]]| Extent::of(shell.as_flattened().iter().copied());
         let (solids, cavities): (Vec<_>, Vec<_>) =
             shells.into_values().partition(|shell| shell.iter().copied().map(signed_volume).sum::<f64>() > 0.0);
-        let Some(front) =
-            solids.iter().max_by(|a, b| extent(a).high.z.total_cmp(&extent(b).high.z)).filter(|_| solids.len() > 1)
+        let reach = |shell: &[[DVec3; 3]]| {
+            shell.as_flattened().iter().map(|corner| corner.dot(direction)).fold(f64::MIN, f64::max)
+        };
+        let Some(front) = solids.iter().max_by(|a, b| reach(a).total_cmp(&reach(b))).filter(|_| solids.len() > 1)
         else {
             return (self, 0);
         };

@@ -141,3 +141,17 @@ fn a_fixture_may_be_an_stl_file() {
     past(3.0).passes();
     assert!(past(-0.5).fails("collision", &[(1, 4)])["bodies"].to_string().contains("clamp"));
 }
+
+#[test]
+fn a_parted_off_pin_can_be_turned_round_for_its_back_side() {
+    let first = lathe(&["T3 D1 S1000 M3|G0 X34 Z-33|G1 X-1 F0.2|G0 X300"], "--stock bar:30x70 --stl part.stl").passes();
+    let scene = r#"Scene(version: 1, machine: "lathe2", programs: {1: "p.mpf"},
+        blank: Stl(file: "first.stl", place: (turn: (0, 180, 0), shift: (0, 0, -30)), gripped: 10))"#;
+    let files = [
+        ("first.stl", &first.file("part.stl")[..]),
+        ("s.ron", scene.as_bytes()),
+        ("p.mpf", b"T1 D1 S1000 M3\nG0 X34 Z-1\nG1 X-1.6 F0.2\nM30"),
+    ];
+    let second = call_with_bytes("run s.ron --json -".split(' ').map(String::from), &files).passes();
+    near(second.number("/parts/0/volume"), 29.0 * disc(30.0), 7.0);
+}

@@ -45,7 +45,7 @@ impl Twin {
 
     pub(crate) fn standing(job: &Job) -> Self {
         let (mut world, mut cycle) = (World::new(), Schedule::default());
-        // A cycle is a microsecond of work: handing it to threads would cost more, and could reorder findings.
+        // A cycle is microseconds of work: handing it to threads would cost more, and could reorder findings.
         cycle.set_executor(SingleThreadedExecutor::new());
         cycle.configure_sets(
             (

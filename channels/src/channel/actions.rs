@@ -1,6 +1,5 @@
 //! Running a channel's synchronized actions.
 
-use glam::DVec3;
 use proveout_dialects::{
     Alarm, Deed, Frequency, Life, Signal, Stop, SynchronizedAction, input_key, unset_input_message,
 };
@@ -164,16 +163,7 @@ impl Channel {
                 let since = self.actions.block.as_ref().map_or(shared.ticks, |(_, since)| *since);
                 (shared.ticks - since) as f64 * shared.machine.ipo_cycle
             }
-            Signal::Tip(index) => {
-                let (modal, position) = (&self.status.modal, |servo: usize| shared.setpoints.position(servo));
-                let mut tip = DVec3::from(std::array::from_fn(|axis| {
-                    self.geometry[axis].map_or(0.0, |servo| position(servo) - modal.tool_length[axis])
-                }));
-                if let Some((transformation, servo)) = modal.transformation {
-                    tip = transformation.to_program(tip.with_y(position(servo).to_radians()));
-                }
-                modal.to_program.transform_point3(tip)[index]
-            }
+            Signal::Tip(index) => self.status.modal.tip(self.geometry, |servo| shared.setpoints.position(servo))[index],
         }
     }
 }

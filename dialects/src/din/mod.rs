@@ -1,5 +1,6 @@
 //! What the controls with plain address words (DIN 66025) have in common: running a tape block by block.
 
+mod front_end;
 mod geometry;
 mod offsets;
 mod operands;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+pub(crate) use front_end::{Flow, FrontEnd, Reference};
 pub(crate) use geometry::{arc_to_coordinate, sense_of};
 pub(crate) use operands::{Operand, Parameters};
 use proveout_source::{Kind, Source};
@@ -27,67 +29,6 @@ use crate::machining::{AxisName, Machining};
 use crate::outlet::Outlet;
 use crate::reading::bare_coordinates;
 use crate::{Command, Host, Memory, ModalState, Program, Query, Setup, Stop};
-
-pub(crate) trait FrontEnd: Clone + Default + PartialEq {
-    type Block;
-    /// How deep subprograms may nest.
-    const DEEPEST: usize;
-    /// What a subprogram's number is written after.
-    const PROGRAM_PREFIX: &str;
-    const INCH: &str;
-
-    fn vocabulary() -> &'static Vocabulary;
-
-    /// If that line begins a part of the file.
-    fn heading(source: &Source, line: u32) -> Option<Heading>;
-
-    /// Whether the block goes on in the next line.
-    fn continues(_text: &str) -> bool {
-        false
-    }
-
-    /// Finds every fault that the text alone shows.
-    fn read(text: &str) -> Result<Self::Block, Stop>;
-
-    fn references(block: &Self::Block) -> Vec<Reference>;
-
-    fn begin(_runner: &mut Runner<Self>) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    fn run(runner: &mut Runner<Self>, block: &Self::Block) -> Result<Flow, Stop>;
-
-    /// Whether a block of bare coordinates that follows another is a line and nothing else.
-    fn goes_straight_on(_runner: &Runner<Self>) -> bool {
-        false
-    }
-
-    /// The main program has no more lines.
-    fn run_out(runner: &mut Runner<Self>) -> Result<(), Stop> {
-        runner.assume("the program ends without M30 or M2, and is taken to be whole")
-    }
-
-    /// Refuses what has been begun and not finished.
-    fn finish(_runner: &mut Runner<Self>) -> Result<(), Stop> {
-        Ok(())
-    }
-}
-
-/// What a block needs from elsewhere.
-pub(crate) enum Reference {
-    Program(u32),
-    Block(u32, Search),
-    Axis(String),
-}
-
-/// Where a block sends the program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
-    Next,
-    GoTo(u32),
-    Return,
-    End,
-}
 
 #[derive(Clone, PartialEq)]
 struct Level {

@@ -72,11 +72,7 @@ impl Samples {
         self.last.extend(followings.map(|following| following.map_or(0.0, |following| following.error as f32)));
         for channel in 0..machine.channels.len() {
             let (modal, actual) = (&twin.control().status(channel).modal, |servo: usize| twin.readings()[servo].actual);
-            let slides = DVec3::from(machine.geometry_axes(channel).map(|axis| axis.map_or(0.0, actual)));
-            let tip = modal.transformation.map_or(slides - modal.tool_length, |(transformation, servo)| {
-                transformation.to_program((slides - modal.tool_length).with_y(actual(servo).to_radians()))
-            });
-            self.last.extend(modal.to_program.transform_point3(tip).as_vec3().to_array());
+            self.last.extend(modal.tip(machine.geometry_axes(channel), actual).as_vec3().to_array());
         }
         if self.values.len() >= MOST_VALUES {
             self.values = self.values.chunks(self.last.len()).step_by(2).flatten().copied().collect();
