@@ -45,12 +45,15 @@ fn leading_decimal(bytes: &[u8]) -> Option<(f64, &[u8])> {
     (1..=MOST_DIGITS).contains(&(whole + decimals)).then(|| (digits as f64 / POWERS_OF_TEN[decimals], &bytes[end..]))
 }
 
-/// The X, Y and Z of a line that has some of them as plain numbers, and besides only a block number.
+/// The X, Y and Z of a line that has some of them as plain numbers, and besides only a block number and G1.
 #[inline(always)]
 pub(crate) fn bare_coordinates(line: &str) -> Option<[Option<f64>; 3]> {
     let (mut rest, mut coordinates) = (line.as_bytes().trim_ascii_start(), [None; 3]);
     if let [b'N', b'0'..=b'9', number @ ..] = rest {
         rest = &number[number.iter().take(8).take_while(|byte| byte.is_ascii_digit()).count()..];
+    }
+    if let [b'G', b'1', after @ ..] | [b'G', b'0', b'1', after @ ..] = rest.trim_ascii_start() {
+        rest = after;
     }
     while let [letter, number @ ..] = rest.trim_ascii_start() {
         let slot = coordinates.get_mut(usize::from(letter.wrapping_sub(b'X'))).filter(|slot| slot.is_none())?;
@@ -80,8 +83,11 @@ mod tests {
 
     #[test]
     fn only_plain_coordinates_are_bare() {
-        assert_eq!(bare_coordinates("N10 Z-.5X12."), Some([Some(12.0), None, Some(-0.5)]));
-        for line in ["", "N10", "X1 X2", "X1=5", "X1 F9", "X1EX2", "X1.2.3", "X-", "X1 2", "X1-2", "/X1"] {
+        assert_eq!(bare_coordinates("N10 G01 Z-.5X12."), Some([Some(12.0), None, Some(-0.5)]));
+        for line in [
+            "", "N10", "G1", "G17 X1", "G1.1 X1", "X1 X2", "X1=5", "X1 F9", "X1EX2", "X1.2.3", "X-", "X1 2", "X1-2",
+            "/X1",
+        ] {
             assert_eq!(bare_coordinates(line), None, "{line}");
         }
     }

@@ -48,7 +48,7 @@ impl Source {
         &self.text[start as usize..end - usize::from(self.text.as_bytes()[end - 1] == b'\n')]
     }
 
-    /// Leaves out those with only a block number, coordinates and a feed. They are most of what CAM writes, and no search
+    /// Leaves out those with only a block number, G1, coordinates and a feed. They are most of what CAM writes, and no search
     /// for a heading or a function has to look at them.
     pub fn worded_lines(&self) -> &[u32] {
         const STRIDE: usize = 64;
@@ -56,13 +56,16 @@ impl Source {
             let is_address = matches!(byte | 0x20, b'a'..=b'c' | b'f' | b'i'..=b'k' | b'n' | b'x'..=b'z');
             (byte == b'%') | (byte > b'9') & !is_address
         };
+        let is_g1 = |offset: usize| matches!(self.text.as_bytes()[offset..], [b'G', b'1', next, ..] | [b'G', b'0', b'1', next, ..] if !next.is_ascii_digit());
         // With no early exit, this is vectorised.
         let has_any = |bytes: &[u8]| bytes.iter().fold(false, |found, &byte| found | is_worded(byte));
         self.worded_lines.get_or_init(|| {
             let (mut lines, mut line) = (Vec::new(), 1);
             for (index, bytes) in self.text.as_bytes().chunks(STRIDE).enumerate().filter(|(_, bytes)| has_any(bytes)) {
-                for offset in (0..bytes.len()).filter(|&offset| is_worded(bytes[offset])) {
-                    while self.line_starts.get(line).is_some_and(|&start| start as usize <= index * STRIDE + offset) {
+                let offsets =
+                    bytes.iter().zip(index * STRIDE..).filter(|&(&byte, offset)| is_worded(byte) && !is_g1(offset));
+                for (_, offset) in offsets {
+                    while self.line_starts.get(line).is_some_and(|&start| start as usize <= offset) {
                         line += 1;
                     }
                     lines.extend((lines.last() != Some(&(line as u32))).then_some(line as u32));

@@ -194,26 +194,26 @@ fn the_built_in_scene_of_each_dialect_has_its_features() {
 }
 
 #[test]
-fn bare_coordinates_move_as_they_do_with_g1_before_them() {
-    let blocks = "X20 Y1|N5 X30.5 Y-4 Z-1|Y12|X28 Y20|X5";
+fn bare_coordinates_move_as_they_do_with_their_feed_repeated() {
+    let blocks = "X20 Y1|N5 G1 X30.5 Y-4 Z-1|Y12|X28 Y20|X5";
     for (dialect, settings) in [
         ("sinumerik840d", "G91 G70"),
-        ("sinumerik840d", "ROT Z30|ASCALE X2 Y2"),
+        ("sinumerik840d", "ROT Z30|ASCALE X2 Y2|"),
         ("sinumerik840d", "G41 X-9 Y0"),
         ("sinumerik840d", "RNDM=1"),
         ("sinumerik840d", "OVR=50"),
         ("iso", "G91 G20"),
-        ("iso", "G68 X5 Y5 R30"),
+        ("iso", "G68 X5 Y5 R30|"),
         ("iso", "G42 D2 X-9 Y0"),
     ] {
         let results = |blocks: &str| {
-            let program = format!("T2 M6|G0 X-20 Y0 Z5|G1 F900|{settings}|{blocks}|M30");
+            let program = format!("T2 M6|G0 X-20 Y0 Z5|{settings} G1 F900|{blocks}|M30");
             ["path", "run --stock none --json -"].map(|command| {
                 call(&format!("{command} p.nc --machine mill3 --dialect {dialect}"), &[("p.nc", &program)]).stdout
             })
         };
         let bare = results(blocks);
         assert!(bare[0].lines().count() >= 6, "{dialect}, {settings}");
-        assert_eq!(bare, results(&format!("{} G1", blocks.replace('|', " G1|"))), "{dialect}, {settings}");
+        assert_eq!(bare, results(&format!("{} F900", blocks.replace('|', " F900|"))), "{dialect}, {settings}");
     }
 }

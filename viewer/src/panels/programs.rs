@@ -39,7 +39,7 @@ impl Programs {
         if !std::mem::take(&mut self.is_editing) && (tick, finding) != self.last_moment {
             self.picked.clear();
         }
-        let tracks: Vec<&Track> = moment.recording.tracks.iter().filter(|track| track.has_run()).collect();
+        let tracks: Vec<&Track> = moment.recording.tracks.iter().filter(|track| !track.sources.is_empty()).collect();
         ui.columns(tracks.len().max(1), |columns| {
             for (ui, track) in columns.iter_mut().zip(tracks) {
                 ui.push_id(track.channel, |ui| {
@@ -102,7 +102,9 @@ fn show_state(ui: &mut Ui, moment: &Moment, track: &Track) {
             ui.weak(activity.map_or("idle", |activity| activity.name()))
         });
     });
-    position::show(ui, moment, track);
+    if track.has_run() {
+        position::show(ui, moment, track);
+    }
     let wait = value_at(&track.waits, moment.tick)
         .cloned()
         .flatten()

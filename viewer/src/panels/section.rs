@@ -63,7 +63,12 @@ impl Section {
     pub fn show_choices(&mut self, ui: &mut Ui, moment: &Moment) {
         let stock = moment.recording.stock.at(moment.tick);
         for (index, view) in stock.iter().enumerate().filter(|_| stock.len() > 1) {
-            ui.radio_value(&mut self.piece, index, view.holding.name(&moment.recording.job.machine));
+            let has_fallen = stock[..index].iter().any(|earlier| earlier.holding == view.holding);
+            ui.radio_value(
+                &mut self.piece,
+                index,
+                if has_fallen { "loose" } else { view.holding.name(&moment.recording.job.machine) },
+            );
         }
         let is_milled = stock.iter().any(|view| view.piece.is_milled());
         let hint = if is_milled {

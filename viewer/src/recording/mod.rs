@@ -58,7 +58,7 @@ impl Recording {
         let mut recording = Self {
             assembly: Assembly::new(&job.machine),
             samples: Samples::new(twin, &job.machine),
-            tracks: (0..job.machine.channels.len()).map(Track::new).collect(),
+            tracks: job.programs.iter().enumerate().map(Track::new).collect(),
             stock: StockHistory::default(),
             jaw_radii: Vec::new(),
             stations: Vec::new(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 use proveout_channels::{Activity, Control};
-use proveout_dialects::ModalState;
+use proveout_dialects::{ModalState, Program};
 
 use proveout_source::{Place, Source};
 
@@ -20,7 +20,7 @@ pub struct Track {
     pub targets: Vec<(u64, Option<DVec3>)>,
     /// The wait marks that it passed, and when.
     pub marks: Vec<(u64, u8)>,
-    /// The files that it ran, in the order in which it came to them.
+    /// Its program, and the files that it ran in the order in which it came to them.
     pub sources: Vec<Arc<Source>>,
     pub path: ToolPath,
 }
@@ -39,7 +39,7 @@ pub(super) fn note_change<T: PartialEq>(changes: &mut Vec<(u64, T)>, tick: u64, 
 }
 
 impl Track {
-    pub(super) fn new(channel: usize) -> Self {
+    pub(super) fn new((channel, program): (usize, &Option<Program>)) -> Self {
         Self {
             channel,
             blocks: Vec::new(),
@@ -49,7 +49,7 @@ impl Track {
             modal_states: Vec::new(),
             targets: Vec::new(),
             marks: Vec::new(),
-            sources: Vec::new(),
+            sources: program.iter().map(|program| Arc::clone(program.source())).collect(),
             path: ToolPath::default(),
         }
     }
