@@ -159,6 +159,9 @@ impl Request {
                 .resolve(&job.folder, &Check::default());
             job.design = Some(Arc::new(design.map_err(|flaw| InputError::new(format!("--design: {}", flaw.cause)))?));
         }
+        if self.tolerance.is_some() && job.design.is_none() {
+            return Err(InputError::new(format!("--tolerance needs --design, as {} has none", job.name)));
+        }
         if self.dialects.len() > job.stated_dialects.len() {
             return Err(InputError::new(format!(
                 "--dialect names {} dialects, and {} has fewer channels",

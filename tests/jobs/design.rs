@@ -84,10 +84,11 @@ fn a_parted_off_pin_is_compared_and_the_rest_of_the_bar_is_not() {
 }
 
 #[test]
-fn a_design_that_is_no_solid_is_refused() {
+fn a_design_that_is_no_solid_or_is_missing_is_refused() {
     let open = plate(0.0).replacen("vertex 40 0 0", "vertex 40 0 7", 1);
     milled("", &open, "").is_refused(&["d.stl is no solid"]);
     milled("", "G1 X5", "").is_refused(&["d.stl"]);
+    call("run mill-turn --tolerance 0.1", &[]).is_refused(&["needs --design"]);
 }
 
 const TURN_TO_30: &str = "T1 D1 S1000 M3|G0 X30 Z2|G1 Z-20 F0.2|X50|G0 X300";
