@@ -147,7 +147,8 @@ impl Piece {
         let mut mesher = Mesher::default();
         let [milled, whole] = [piece, Self::new(self.base.clone(), self.grid.lattice.spacing)]
             .map(|piece| mesher.sampled_facets(&piece).iter().map(|facet| facet.signed_volume()).sum::<f64>());
-        (self.base.volume() - (whole - milled)).max(0.0)
+        // A slice of the base that lies between two samples may be all air.
+        if milled == 0.0 { 0.0 } else { (self.base.volume() - (whole - milled)).max(0.0) }
     }
 
     /// About how many bytes it takes that it does not share with `other`.

@@ -156,3 +156,19 @@ fn a_parted_off_pin_can_be_turned_round_for_its_back_side() {
     let second = call_with_bytes("run s.ron --json -".split(' ').map(String::from), &files).passes();
     near(second.number("/parts/0/volume"), 29.0 * disc(30.0), 7.0);
 }
+
+#[test]
+fn facing_a_drilled_hexagon_from_an_stl_file_leaves_one_piece() {
+    let drilled = "T5 D1 S1000 M3|G0 X0 Z2|G1 Z-20 F0.2|G0 Z150|X300|T3 D1|G0 X44 Z-15|G1 X-0.5 F0.1|G0 X300";
+    let first = lathe(&[drilled], "--stock hex:24x50 --stl part.stl").passes();
+    let scene = r#"Scene(version: 1, machine: "lathe2", programs: {1: "p.mpf"},
+        blank: Stl(file: "first.stl", place: (turn: (0, 180, 0), shift: (0, 0, -12)), gripped: 4))"#;
+    let files = [
+        ("first.stl", &first.file("part.stl")[..]),
+        ("s.ron", scene.as_bytes()),
+        ("p.mpf", b"T1 D1 S1000 M3\nG0 X32 Z-0.5\nG1 X6 F0.2\nM30"),
+    ];
+    let second = call_with_bytes("run s.ron --json -".split(' ').map(String::from), &files).passes();
+    assert_eq!(second.report()["parts"].as_array().unwrap().len(), 1);
+    near(second.number("/parts/0/volume"), 11.5 * (24.0 * 24.0 * 3_f64.sqrt() / 2.0 - disc(10.0)), 10.0);
+}
