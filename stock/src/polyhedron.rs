@@ -130,7 +130,7 @@ impl Polyhedron {
     }
 
     pub(crate) fn holds(&self, point: DVec3) -> bool {
-        encloses(&self.hits(0, point), 0, point.x)
+        encloses(&self.hits(0, point), point.x)
     }
 
     /// Of the line through that point along X, Y or Z.
@@ -151,9 +151,9 @@ impl Polyhedron {
     }
 }
 
-/// Whether a line has entered the solid more often than it has left, up to there.
-pub(crate) fn encloses(hits: &[Hit], axis: usize, at: f64) -> bool {
-    hits.iter().filter(|hit| hit.at < at).map(|hit| -hit.normal[axis].signum()).sum::<f64>() > 0.0
+/// Whether a line along X has entered the solid more often than it has left, up to there.
+pub(crate) fn encloses(hits: &[Hit], at: f64) -> bool {
+    hits.iter().filter(|hit| hit.at < at).map(|hit| -hit.normal.x.signum()).sum::<f64>() > 0.0
 }
 
 /// Edges that have no partner form loops, and those of a mere crack enclose no area.

@@ -163,13 +163,11 @@ impl<'a, F: FrontEnd> Runner<'a, F> {
         let mut follows_bare_block = false;
         while self.level().next_line < self.program().lines.end {
             let line = self.level().next_line;
-            let has_axes = |own: &[Option<f64>; 3]| {
-                (0..3).all(|axis| own[axis].is_none() || self.machining.has_geometry_axis(axis))
-            };
+
             let bare = F::goes_straight_on(self)
                 .then(|| bare_coordinates(self.program().source.line(line)))
                 .flatten()
-                .filter(has_axes);
+                .filter(|coordinates| self.machining.has_axes_for(coordinates));
             if let (Some(coordinates), true) = (bare, std::mem::replace(&mut follows_bare_block, bare.is_some())) {
                 self.go_straight_on(coordinates).map(|()| Flow::Next).or_else(|stop| self.skip_block(stop))?;
                 continue;

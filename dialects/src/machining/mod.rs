@@ -189,6 +189,10 @@ impl Machining {
         self.geometry_axes[index].is_some() || (index == 1 && self.is_transformed())
     }
 
+    pub fn has_axes_for(&self, coordinates: &[Option<f64>; 3]) -> bool {
+        (0..3).all(|index| coordinates[index].is_none() || self.has_geometry_axis(index))
+    }
+
     /// Goes back to earlier settings. A feed of another kind is lost, unless it is handed back too.
     pub fn restore(&mut self, settings: Settings, feed: Option<f64>, outlet: &mut Outlet) -> Result<(), Stop> {
         if self.settings.feed_kind != settings.feed_kind {

@@ -95,7 +95,7 @@ impl Interpreter<'_> {
             && modal_call.is_none()
             && !machining.may_stop_short
             && self.macros.is_empty()
-            && (0..3).all(|index| coordinates[index].is_none() || machining.has_geometry_axis(index))
+            && machining.has_axes_for(coordinates)
     }
 
     /// A short cut for the blocks that make up most of a CAM program.

@@ -47,8 +47,11 @@ impl Lattice {
 
     /// Each brick's number and the place of its first point.
     pub fn corners(self, key: Key) -> impl Iterator<Item = (usize, DVec3)> {
-        let low = self.extent(key).low;
-        (0..CHUNK.pow(3)).map(move |index| (index, low + (Chunk::place(index) * BRICK).as_dvec3() * self.spacing))
+        (0..CHUNK.pow(3)).map(move |index| (index, self.corner(key, index)))
+    }
+
+    fn corner(self, key: Key, index: usize) -> DVec3 {
+        self.extent(key).low + (Chunk::place(index) * BRICK).as_dvec3() * self.spacing
     }
 
     pub fn brick_extent(self, corner: DVec3) -> Extent {
@@ -105,11 +108,7 @@ impl Chunk {
 
     pub fn sampled(base: &Excerpt, lattice: Lattice, key: Key) -> Arc<Self> {
         match base {
-            Excerpt::Turned(edges) => {
-                let corner =
-                    |index: usize| lattice.extent(key).low + (Self::place(index) * BRICK).as_dvec3() * lattice.spacing;
-                Self::of(|index| brick_of(edges, corner(index), lattice.spacing))
-            }
+            Excerpt::Turned(edges) => Self::of(|index| brick_of(edges, lattice.corner(key, index), lattice.spacing)),
             Excerpt::Block(air) => {
                 let mut chunk = Arc::clone(&FULL);
                 Self::cut(&mut chunk, air, lattice.extent(key), lattice, key);

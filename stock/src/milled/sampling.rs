@@ -45,7 +45,7 @@ fn sampled_chunk(solid: &Polyhedron, lines: &[Vec<Hit>], lattice: Lattice, key: 
             let (share, normal) = nearest.unwrap_or((0.5, DVec3::AXES[axis] * outwards));
             Surface { share: share.clamp(0.0, 1.0), normal, mark: ToolMark::UNMACHINED }
         };
-        let holds = |point: USizeVec3| u16::from(encloses(line(point), 0, place(point).x));
+        let holds = |point: USizeVec3| u16::from(encloses(line(point), place(point).x));
         let row = |y: usize, z: usize| (0..=BRICK).fold(0, |bits, x| bits | holds(usizevec3(x, y, z)) << x);
         Brick::of_rows(from_fn(|z| from_fn(|y| row(y, z))), crossing)
     })

@@ -52,6 +52,20 @@ pub struct Stance {
     pub axis: DVec3,
 }
 
+impl Stance {
+    /// As a `Trail` takes it: the tip, and the point that far up its axis.
+    pub fn ends(self, length: f64) -> [f64; 6] {
+        let Self { tip, axis } = self;
+        let top = tip + axis * length;
+        [tip.x, tip.y, tip.z, top.x, top.y, top.z]
+    }
+
+    pub fn from_ends(ends: [f64; 6]) -> Self {
+        let [tip, top] = [0, 3].map(|first| DVec3::from_slice(&ends[first..]));
+        Self { tip, axis: (top - tip).normalize() }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sweep {
     mill: Mill,

@@ -26,8 +26,9 @@ pub(crate) fn install(job: &Job, world: &mut World, _: &mut Schedule) {
 
 /// A run that has stopped early leaves material as a matter of course.
 pub(crate) fn compare(parts: &mut [PartOutcome], has_ended: bool, world: &mut World) {
+    let Some(passes) = world.remove_resource::<Passes>() else { return };
     let (job, seconds) = (world.resource::<Running>().0.clone(), world.resource::<Nc>().seconds());
-    let (Some(design), Some(passes)) = (&job.design, world.remove_resource::<Passes>()) else { return };
+    let Some(design) = &job.design else { return };
     // A second tool system makes the same part from its own blank.
     let (passes, shift) =
         (passes.in_time_order(), job.blanks.first().map_or(DVec3::ZERO, |blank| job.to_workpiece(blank)));

@@ -42,9 +42,8 @@ pub(crate) struct Passes {
 
 impl Passes {
     /// The slides lag behind the blocks, so `at` is the block whose path they are beside.
-    pub fn note(&mut self, worker: Worker, Stance { tip, axis }: Stance, at: &At, nc: &Nc) {
-        let top = tip + axis * AXIS_LENGTH;
-        let mut start = [tip.x, tip.y, tip.z, top.x, top.y, top.z];
+    pub fn note(&mut self, worker: Worker, stance: Stance, at: &At, nc: &Nc) {
+        let mut start = stance.ends(AXIS_LENGTH);
         let (position, is_own) = (start, |(pass, _): &(Pass, Trail<6>)| {
             (pass.worker.turret, pass.worker.blank) == (worker.turret, worker.blank)
         });
@@ -93,10 +92,7 @@ impl Pass {
         };
         let section = if self.worker.is_turning { cutter.section() } else { Vec::new() };
         for way in &self.ways {
-            let [from, to] = way.map(|ends| {
-                let [tip, top] = [0, 3].map(|first| DVec3::from_slice(&ends[first..]));
-                Stance { tip, axis: (top - tip).normalize() }
-            });
+            let [from, to] = way.map(Stance::from_ends);
             if let Some(round) = cutter.round().filter(|_| !self.worker.is_turning) {
                 let sweep = Sweep::new(mill_of(round, ToolMark::UNMACHINED), from, to);
                 let Extent { low, high } = sweep.extent().grown(MADE_WITHIN);

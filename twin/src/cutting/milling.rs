@@ -127,17 +127,13 @@ impl Milling {
     pub fn flush(&mut self, material: &mut Material) {
         self.headings.clear();
         for way in self.trail.take() {
-            let [from, to] = way.map(|ends| {
-                let [tip, top] = [0, 3].map(|first| DVec3::from_slice(&ends[first..]));
-                Stance { tip, axis: (top - tip).normalize() }
-            });
+            let [from, to] = way.map(Stance::from_ends);
             material.queue(Cut::Sweep(Sweep::new(self.mill, from, to)));
         }
     }
 }
 
-fn ends(Stance { tip, axis }: Stance, mill: Mill) -> [f64; 6] {
+fn ends(stance: Stance, mill: Mill) -> [f64; 6] {
     // As long as it is wide at least, so that a tilt counts in full.
-    let top = tip + axis * mill.length.max(mill.radius);
-    [tip.x, tip.y, tip.z, top.x, top.y, top.z]
+    stance.ends(mill.length.max(mill.radius))
 }
